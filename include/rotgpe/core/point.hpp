@@ -1,0 +1,27 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cmath>
+#include <rotgpe/core/scalar.hpp>
+
+namespace rotgpe {
+
+template <int Dim, RealScalar Real = double>
+using Point = Eigen::Matrix<Real, Dim, 1>;
+
+template <int Dim, RealScalar Real = double>
+using SquareMatrix = Eigen::Matrix<Real, Dim, Dim>;
+
+/// R in x = R xi, from Lagrangian to original coordinates: [[cos, sin], [-sin, cos]] on the first two axes.
+template <int Dim, RealScalar Real>
+SquareMatrix<Dim, Real> rotation_matrix([[maybe_unused]] Real angle) {
+  SquareMatrix<Dim, Real> matrix = SquareMatrix<Dim, Real>::Identity();
+  if constexpr (Dim >= 2) {
+    matrix(0, 0) = matrix(1, 1) = std::cos(angle);
+    matrix(0, 1) = std::sin(angle);
+    matrix(1, 0) = -matrix(0, 1);
+  }
+  return matrix;
+}
+
+}  // namespace rotgpe

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <rotgpe/engine/potential_terms.hpp>
+#include <vector>
+
+namespace rotgpe::detail {
+
+/// The potentials on one component, as the phase of a kick: a quadratic form in xi, plus the other terms.
+template <int Dim, RealScalar Real>
+class PotentialPhase {
+  using T = Time<Real>;
+  using Matrix = SquareMatrix<Dim, T>;
+
+ public:
+  explicit PotentialPhase(T particle_mass) : particle_mass_(particle_mass) {}
+
+  template <Potential P>
+  void add(const P& potential, [[maybe_unused]] const Grid<Dim, Real>& grid) {
+    if constexpr (QuadraticPotential<P>) {
+      hessians_.emplace_back([potential](T t) -> Matrix { return potential.hessian(t).template cast<T>(); });
+    } else if constexpr (StoredPotential<P>) {
+      terms_.push_back(std::make_unique<StoredTerm<Dim, Real, P>>(potential, grid));
+    } else {
+      terms_.push_back(std::make_unique<PointwiseTerm<Dim, Real, P>>(potential, grid));
+      has_pointwise_term_ = true;
+    }
+  }
+
+  [[nodiscard]] bool has_terms() const { return !terms_.empty(); }
+  [[nodiscard]] bool has_pointwise_term() const { return has_pointwise_term_; }
+
+  void require_turnable() const {
+    for (const auto& term : terms_) term->require_turnable();
+  }
+
+  void prepare_axis(int axis) {
+    for (const auto& term : terms_) term->prepare_axis(axis);
+  }
+
+  void prepare(const TurnedKick<Dim, T>& kick) {
+    Matrix form = Matrix::Zero();
+    for (const auto& sample : kick.samples) form += sample.weight / 2 * hessian(sample.pose);
+    for (std::size_t k = 0; k < kick.commutators.size(); ++k) {
+      const auto& commutator = kick.commutators[k];
+      const Matrix& change = hessian_changes_.at(k) = hessian(commutator.late) - hessian(commutator.early);
+      if (!has_pointwise_term_) form -= commutator.weight / particle_mass_ * change * change;
+    }
+    form_ = form.template cast<Real>();
+  }
+
+  /// The quadratic form along the line.
+  [[nodiscard]] LinePolynomial<Real> polynomial(const Line<Dim, Real>& line) const {
+    const Point<Dim, Real> image = form_ * line.origin;
+    return {.constant = line.origin.dot(image),
+            .linear = 2 * image[line.axis],
+            .quadratic = form_(line.axis, line.axis)};
+  }
+
+  /// Adds all that polynomial() leaves out. `gradients` is scratch space for one line.
+  void add_terms(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, Real* phase,
+                 Point<Dim, T>* gradients) const {
+    for (const auto& term : terms_) term->add_phase(line, kick, phase);
+    if (!has_pointwise_term_) return;
+    // |grad D|^2 has cross terms, so all gradients are summed first.
+    for (std::size_t k = 0; k < kick.commutators.size(); ++k) {
+      const auto& commutator = kick.commutators[k];
+      const Point<Dim, T> at_origin = hessian_changes_[k] * line.origin.template cast<T>();
+      for (Index j = 0; j < line.size; ++j) {
+        gradients[j] = at_origin + static_cast<T>(line.xi[j]) * hessian_changes_[k].col(line.axis);
+      }
+      for (const auto& term : terms_) {
+        term->add_gradient(line, commutator.late, 1, gradients);
+        term->add_gradient(line, commutator.early, -1, gradients);
+      }
+      const T weight = commutator.weight / particle_mass_;
+      for (Index j = 0; j < line.size; ++j)
+        phase[j] -= static_cast<Real>(weight * gradients[j].squaredNorm());
+    }
+  }
+
+ private:
+  /// Of the quadratic potentials, in xi.
+  [[nodiscard]] Matrix hessian(const Pose<Dim, T>& pose) const {
+    Matrix sum = Matrix::Zero();
+    for (const auto& hessian_at : hessians_) sum += hessian_at(pose.time);
+    return pose.turn.transpose() * ((sum + sum.transpose()) / 2) * pose.turn;
+  }
+
+  T particle_mass_;
+  std::vector<std::function<Matrix(T)>> hessians_;
+  std::vector<std::unique_ptr<PotentialTerm<Dim, Real>>> terms_;
+  bool has_pointwise_term_ = false;
+  SquareMatrix<Dim, Real> form_ = SquareMatrix<Dim, Real>::Zero();
+  std::array<Matrix, 2> hessian_changes_{Matrix::Zero(), Matrix::Zero()};
+};
+
+}  // namespace rotgpe::detail

@@ -1,0 +1,141 @@
+#pragma once
+
+// Potentials that are not quadratic, as the kick sees them: one virtual call per line, with the user's
+// function inlined in the loop over its points.
+
+#include <array>
+#include <rotgpe/engine/frame.hpp>
+#include <rotgpe/operators/tabulated_potential.hpp>
+#include <rotgpe/space/sweeper.hpp>
+
+namespace rotgpe::detail {
+
+template <int Dim, RealScalar Real>
+class PotentialTerm {
+ public:
+  using T = Time<Real>;
+
+  virtual ~PotentialTerm() = default;
+
+  /// Throws unless the term is right on a grid that has turned.
+  virtual void require_turnable() const {}
+
+  /// Called once before any line along `axis` is visited. Collective.
+  virtual void prepare_axis(int /*axis*/) {}
+
+  /// phase += sum over the samples of weight V(R xi, time).
+  virtual void add_phase(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, Real* phase) const = 0;
+
+  /// gradients += sign * the gradient in xi of V(R xi, time), up to a part that does not depend on time.
+  virtual void add_gradient(const Line<Dim, Real>& /*line*/, const Pose<Dim, T>& /*pose*/, T /*sign*/,
+                            Point<Dim, T>* /*gradients*/) const {}
+};
+
+template <int Dim, RealScalar Real, PointwisePotential P>
+class PointwiseTerm final : public PotentialTerm<Dim, Real> {
+  using T = Time<Real>;
+  using Wide = EvaluationScalar<P, Real>;
+  using Position = Point<Dim, Wide>;
+
+ public:
+  PointwiseTerm(P potential, const Grid<Dim, Real>& grid) : potential_(std::move(potential)) {
+    Real spacing = grid.axis(0).spacing();
+    for (int l = 1; l < Dim; ++l) spacing = std::min(spacing, grid.axis(l).spacing());
+    // Balances truncation and round-off for a potential that the grid resolves.
+    difference_step_ = 4 * spacing * std::cbrt(std::numeric_limits<Wide>::epsilon());
+  }
+
+  void add_phase(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, Real* phase) const override {
+    for (const auto& sample : kick.samples) {
+      const auto weight = static_cast<Wide>(sample.weight);
+      along(line, sample.pose, [&](Index j, const Position& x, Wide t) {
+        phase[j] += static_cast<Real>(weight * static_cast<Wide>(potential_(x, t)));
+      });
+    }
+  }
+
+  void add_gradient(const Line<Dim, Real>& line, const Pose<Dim, T>& pose, T sign,
+                    Point<Dim, T>* gradients) const override {
+    const SquareMatrix<Dim, T> back = sign * pose.turn.transpose();
+    along(line, pose, [&](Index j, const Position& x, Wide t) {
+      gradients[j] += back * gradient(x, t).template cast<T>();
+    });
+  }
+
+ private:
+  template <std::invocable<Index, const Position&, Wide> Visit>
+  static void along(const Line<Dim, Real>& line, const Pose<Dim, T>& pose, const Visit& visit) {
+    const Position origin = (pose.turn * line.origin.template cast<T>()).template cast<Wide>();
+    const Position direction = pose.turn.col(line.axis).template cast<Wide>();
+    const auto time = static_cast<Wide>(pose.time);
+    for (Index j = 0; j < line.size; ++j) visit(j, origin + static_cast<Wide>(line.xi[j]) * direction, time);
+  }
+
+  // A trap is not periodic, so a spectral derivative would be wrong.
+  [[nodiscard]] Position gradient(const Position& x, Wide t) const {
+    if constexpr (PotentialWithGradient<P>) {
+      return potential_.gradient(x, t);
+    } else {
+      Position slope;
+      for (int l = 0; l < Dim; ++l) {
+        const Position ahead = x + difference_step_ * Position::Unit(l);
+        const Position behind = x - difference_step_ * Position::Unit(l);
+        slope[l] = static_cast<Wide>(potential_(ahead, t) - potential_(behind, t)) / (ahead[l] - behind[l]);
+      }
+      return slope;
+    }
+  }
+
+  P potential_;
+  Wide difference_step_;
+};
+
+/// Keeps one copy of the table for each axis on which kicks happen, so that every line of it is contiguous.
+template <int Dim, RealScalar Real, StoredPotential P>
+class StoredTerm final : public PotentialTerm<Dim, Real> {
+  static_assert(std::same_as<typename P::Scalar, Real>, "rotgpe: the table and the grid differ in precision");
+
+ public:
+  StoredTerm(P potential, const Grid<Dim, Real>& grid) : potential_(std::move(potential)) {
+    require_same_grid("the tabulated potential", potential_.grid(), grid);
+  }
+
+  void require_turnable() const override {
+    if (potential_.symmetry() == Symmetry::about_axis) return;
+    reject(
+        "a tabulated potential with Symmetry::none would turn with the grid, so the rotation and the state's "
+        "angle must be 0; declare Symmetry::about_axis if it holds, or use rotating_potential");
+  }
+
+  void prepare_axis(int axis) override {
+    if (axis == Dim - 1) return;
+    const auto& grid = potential_.grid();
+    Sweeper<Dim, Real> sweeper(grid, 1, 1);
+    Buffer<std::complex<Real>> field;
+    Buffer<Real>& table = reordered_[slot(axis)];
+    grid.distribution().collectively([&] {
+      field = Buffer<std::complex<Real>>(grid.local_size());
+      table = Buffer<Real>(sweeper.lines(axis) * grid.axis(axis).points, "a tabulated potential");
+    });
+    std::copy_n(potential_.values().data(), field.size(), field.data());
+    sweeper.read(field.data(), axis, [&](const Batch<Real>& batch) {
+      for (Index i = 0; i < batch.count * batch.length; ++i) {
+        table[batch.first * batch.length + i] = batch.lines(0)[i].real();
+      }
+    });
+  }
+
+  void add_phase(const Line<Dim, Real>& line, const TurnedKick<Dim, Time<Real>>& kick,
+                 Real* phase) const override {
+    const Real* table =
+        line.axis == Dim - 1 ? potential_.values().data() : reordered_[slot(line.axis)].data();
+    kernels<Real>().add_scaled(phase, static_cast<Real>(kick.weight), table + line.number * line.size,
+                               line.size);
+  }
+
+ private:
+  P potential_;
+  std::array<Buffer<Real>, slot(Dim)> reordered_;
+};
+
+}  // namespace rotgpe::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <rotgpe/operators/laplacian.hpp>
+#include <rotgpe/operators/sums.hpp>
+#include <utility>
+
+namespace rotgpe {
+
+/// i dpsi/dt = (kinetic - omega'(t) L_z + potential + interaction) psi, in the original coordinates.
+/// The potential brings the rotation, and the kinetic operator the number of components.
+template <KineticOperator K, Potential P, Interaction N = detail::InteractionSum<>>
+class Equation {
+  static_assert(K::dimension == P::dimension, "rotgpe: the Laplacian and the potential differ in dimension");
+
+ public:
+  static constexpr int dimension = K::dimension;
+  static constexpr Properties properties = properties_of<N>;
+
+  Equation(K kinetic, P potential, N interaction = {})
+      : kinetic_(std::move(kinetic)),
+        potential_(std::move(potential)),
+        interaction_(std::move(interaction)),
+        rotation_(detail::require_plane<dimension>(detail::rotation_of(potential_))) {
+    detail::for_each_potential(potential_, 0, components(), [](const auto& /*leaf*/) {});
+    detail::for_each_interaction(interaction_, [count = components()](const auto& leaf) {
+      if constexpr (requires { leaf.components(); }) {
+        if (leaf.components() == count) return;
+        detail::reject("a coupling is made for ", leaf.components(),
+                       " components, but must have one for each of the Laplacian's ", count, " masses");
+      }
+    });
+  }
+
+  [[nodiscard]] const K& kinetic() const { return kinetic_; }
+  [[nodiscard]] const P& potential() const { return potential_; }
+  [[nodiscard]] const N& interaction() const { return interaction_; }
+  [[nodiscard]] const Rotation<long double>& rotation() const { return rotation_; }
+  [[nodiscard]] int components() const { return kinetic_.components(); }
+
+ private:
+  K kinetic_;
+  P potential_;
+  N interaction_;
+  Rotation<long double> rotation_;
+};
+
+/// An Equation in `Dim` dimensions.
+template <class E, int Dim>
+concept EquationIn = E::dimension == Dim&& requires(const E& equation) {
+  requires KineticOperator<std::remove_cvref_t<decltype(equation.kinetic())>>;
+  requires Potential<std::remove_cvref_t<decltype(equation.potential())>>;
+  requires Interaction<std::remove_cvref_t<decltype(equation.interaction())>>;
+};
+
+}  // namespace rotgpe

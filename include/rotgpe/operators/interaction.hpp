@@ -1,0 +1,93 @@
+#pragma once
+
+// What may stand in the third place of an equation: nonlinearities, couplings and losses. In a mixture, an
+// operator that takes one density is given the total density and acts on every component.
+
+#include <rotgpe/operators/potential.hpp>
+
+namespace rotgpe {
+
+/// What holds for an interaction. Methods whose order rests on something that does not hold are refused.
+struct Properties {
+  bool phase_only = true;  ///< it keeps each component's density: the RKN condition
+  bool steady = true;      ///< it does not depend on time in Lagrangian coordinates
+  bool commutes_with_potentials = true;
+  bool conserves_mass = true;  ///< in total
+
+  /// What holds for a sum.
+  friend constexpr Properties operator&(const Properties& a, const Properties& b) {
+    return {a.phase_only && b.phase_only, a.steady && b.steady,
+            a.commutes_with_potentials && b.commutes_with_potentials, a.conserves_mass && b.conserves_mass};
+  }
+};
+
+/// f(density), and its primitive with primitive(0) = 0, which is the energy density.
+template <class N>
+concept SteadyNonlinearity = requires(const N& f, detail::EvaluationScalar<N> density) {
+  { f.primitive(density) } -> std::convertible_to<long double>;
+  { f(density) } -> std::convertible_to<long double>;
+};
+
+/// The same as functions of (density, t).
+template <class N>
+concept TimeDependentNonlinearity = requires(const N& f, detail::EvaluationScalar<N> density,
+                                             detail::EvaluationScalar<N> t) {
+  { f.primitive(density, t) } -> std::convertible_to<long double>;
+  { f(density, t) } -> std::convertible_to<long double>;
+};
+
+template <class N>
+concept LocalNonlinearity = SteadyNonlinearity<N> || TimeDependentNonlinearity<N>;
+
+/// Component c feels sum_d coupling(c, d, t) |psi_d|^2, with a symmetric coupling. Evaluated inside the kick.
+template <class N>
+concept CubicInteraction = requires(const N& cubic, int c, long double t) {
+  { cubic.coupling(c, c, t) } -> std::convertible_to<long double>;
+  { N::properties } -> std::convertible_to<Properties>;
+};
+
+/// Adds sum_d hermitian_matrix()(c, d) psi_d to the equation of component c.
+template <class N>
+concept LinearCoupling = requires(const N& coupling) {
+  coupling.hermitian_matrix()(0, 0);
+};
+
+/// A loss with an exact flow: survival(tau) returns a callable, density -> density after tau / density.
+template <class N>
+concept DensityLoss = requires(const N& loss, detail::EvaluationScalar<N> value) {
+  { loss.survival(value)(value) } -> std::convertible_to<long double>;
+};
+
+/// d density / dt = -sum_l rate(xi_l, half_width_l) density, which stands still with the box.
+template <class N>
+concept EdgeLoss = requires(const N& loss, detail::EvaluationScalar<N> value) {
+  { loss.rate(value, value) } -> std::convertible_to<long double>;
+};
+
+/// A tuple of interactions that add up.
+template <class N>
+concept CompositeInteraction = requires(const N& sum) {
+  sum.interactions();
+  { N::properties } -> std::convertible_to<Properties>;
+};
+
+/// Any of these. One that is made for a number of components has a member components().
+template <class N>
+concept Interaction = CubicInteraction<N> || LocalNonlinearity<N> || LinearCoupling<N> || DensityLoss<N> ||
+    EdgeLoss<N> || CompositeInteraction<N>;
+
+/// The operator's own `properties`, or else what follows from its kind.
+template <Interaction N>
+inline constexpr Properties properties_of = [] {
+  if constexpr (requires { N::properties; }) {
+    return Properties(N::properties);
+  } else {
+    constexpr bool loss = DensityLoss<N> || EdgeLoss<N>;
+    return Properties{.phase_only = !loss && !LinearCoupling<N>,
+                      .steady = !TimeDependentNonlinearity<N>,
+                      .commutes_with_potentials = !LinearCoupling<N>,
+                      .conserves_mass = !loss};
+  }
+}();
+
+}  // namespace rotgpe

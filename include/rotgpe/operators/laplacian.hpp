@@ -1,0 +1,47 @@
+#pragma once
+
+#include <initializer_list>
+#include <rotgpe/core/errors.hpp>
+#include <vector>
+
+namespace rotgpe {
+
+/// The kinetic part: k^2 / (2 mass(c)) for component c. No other symbol both factorises by axis and looks
+/// the same in turning coordinates.
+template <class K>
+concept KineticOperator = detail::SupportedDimension<K::dimension> && requires(const K& kinetic, int c) {
+  { kinetic.components() } -> std::convertible_to<int>;
+  { kinetic.mass(c) } -> std::convertible_to<long double>;
+};
+
+/// -Laplacian / (2 m), in the grid's basis.
+template <int Dim>
+requires detail::SupportedDimension<Dim>
+class Laplacian {
+ public:
+  static constexpr int dimension = Dim;
+
+  /// One component with m = 1.
+  Laplacian() = default;
+
+  /// One particle mass for each component of a mixture.
+  Laplacian(std::initializer_list<long double> masses) : masses_(masses) { check(); }
+
+  template <RealScalar Real>
+  explicit Laplacian(const std::vector<Real>& masses) : masses_(masses.begin(), masses.end()) {
+    check();
+  }
+
+  [[nodiscard]] int components() const { return static_cast<int>(masses_.size()); }
+  [[nodiscard]] long double mass(int component) const { return masses_.at(detail::slot(component)); }
+
+ private:
+  void check() const {
+    detail::require_at_least("the number of masses", components(), 1);
+    for (int c = 0; c < components(); ++c) detail::require_positive(detail::text("masses[", c, "]"), mass(c));
+  }
+
+  std::vector<long double> masses_{1};
+};
+
+}  // namespace rotgpe

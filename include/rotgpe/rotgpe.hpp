@@ -1,0 +1,18 @@
+#pragma once
+
+// All that needs only Eigen and FFTW.
+
+#include <rotgpe/analysis/health.hpp>
+#include <rotgpe/analysis/observables.hpp>
+#include <rotgpe/analysis/value_at.hpp>
+#include <rotgpe/operators/equation.hpp>
+#include <rotgpe/operators/function_potential.hpp>
+#include <rotgpe/operators/losses.hpp>
+#include <rotgpe/operators/mixtures.hpp>
+#include <rotgpe/operators/nonlinearities.hpp>
+#include <rotgpe/operators/quadratic_potential.hpp>
+#include <rotgpe/operators/tabulated_potential.hpp>
+#include <rotgpe/schemes/cfqm_tables.hpp>
+#include <rotgpe/schemes/compositions.hpp>
+#include <rotgpe/schemes/splitting_tables.hpp>
+#include <rotgpe/solver/solver.hpp>

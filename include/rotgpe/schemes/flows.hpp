@@ -1,0 +1,96 @@
+#pragma once
+
+// For i u' = (A + B(t, u)) u, every method is a sequence of drifts (flows of A) and kicks (flows of B).
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <rotgpe/core/scalar.hpp>
+#include <span>
+
+namespace rotgpe {
+
+/// The flow over unit time of
+///     sum of weight B(time, u) over the samples + sum of weight [[A, D], D] over the commutators,
+/// with D = B(late) - B(early). Only Bbk has commutators; for a potential W they are -|grad D|^2 / mass.
+template <RealScalar T>
+class Kick {
+ public:
+  static constexpr std::size_t most_samples = 16;
+
+  struct Sample {
+    T time;
+    T weight;
+  };
+
+  struct Commutator {
+    T early;
+    T late;
+    T weight;
+  };
+
+  Kick() = default;
+
+  /// B frozen at `time`, over `duration`.
+  Kick(T time, T duration) : lead_(duration / 2) { add(Sample{time, duration}); }
+
+  [[nodiscard]] std::span<const Sample> samples() const { return {samples_.data(), sample_count_}; }
+  [[nodiscard]] std::span<const Commutator> commutators() const {
+    return {commutators_.data(), commutator_count_};
+  }
+
+  /// The sum of the samples' weights: the weight of whatever does not depend on time.
+  [[nodiscard]] T weight() const {
+    T sum = 0;
+    for (const Sample& sample : samples()) sum += sample.weight;
+    return sum;
+  }
+
+  /// A third, autonomous flow C keeps the order of a general splitting if it runs over lead() before this
+  /// kick and over weight() - lead() after it. The splitting is then a composition of "A, C, B" and its
+  /// adjoint (R. I. McLachlan, SIAM J. Sci. Comput. 16 (1995) 151-168).
+  [[nodiscard]] T lead() const { return lead_; }
+  void set_lead(T lead) { lead_ = lead; }
+
+  /// Samples whose times differ only by round-off become one.
+  void add(const Sample& sample) {
+    const T slack = 16 * std::numeric_limits<T>::epsilon() * std::abs(sample.time);
+    for (std::size_t i = 0; i < sample_count_; ++i) {
+      if (std::abs(samples_[i].time - sample.time) <= slack) {
+        samples_[i].weight += sample.weight;
+        return;
+      }
+    }
+    samples_.at(sample_count_++) = sample;
+  }
+
+  void add(const Commutator& commutator) { commutators_.at(commutator_count_++) = commutator; }
+
+  /// Appends the kick that follows at once, if there is room. Valid where B(s) and B(t) commute.
+  [[nodiscard]] bool absorb(const Kick& next) {
+    if (sample_count_ + next.sample_count_ > samples_.size() ||
+        commutator_count_ + next.commutator_count_ > commutators_.size()) {
+      return false;
+    }
+    for (const Sample& sample : next.samples()) add(sample);
+    for (const Commutator& commutator : next.commutators()) add(commutator);
+    return true;
+  }
+
+ private:
+  std::array<Sample, most_samples> samples_{};
+  std::array<Commutator, 2> commutators_{};
+  std::size_t sample_count_ = 0;
+  std::size_t commutator_count_ = 0;
+  T lead_ = 0;
+};
+
+/// What a method drives: drift(tau) applies exp(-i tau A) for tau of either sign, and kick() applies a Kick.
+template <class F, class T>
+concept Flows = RealScalar<T> && requires(F& flows, T duration, const Kick<T>& kick) {
+  flows.drift(duration);
+  flows.kick(kick);
+};
+
+}  // namespace rotgpe

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <rotgpe/schemes/splitting_tables.hpp>
+#include <rotgpe/solver/fixed_steps.hpp>
+
+namespace rotgpe {
+
+/// Sixth order for every equation: Splitting<Rkn6> where the RKN condition holds, else Splitting<Prk6>.
+template <class E>
+requires EquationIn<E, E::dimension>
+using DefaultMethod = Splitting<std::conditional_t<E::properties.phase_only, Rkn6, Prk6>>;
+
+/// Evolves states on one grid under one equation, of which it keeps a copy. It holds plans and small buffers.
+/// One thread at a time may use a solver; different solvers are independent.
+template <class E, RealScalar Real = double, Method M = DefaultMethod<E>>
+requires EquationIn<E, E::dimension>
+class Solver {
+  static_assert(
+      !M::needs_rkn || E::properties.phase_only,
+      "rotgpe: this splitting loses its order under a loss or a Rabi coupling; use Splitting<Prk6>, "
+      "Splitting<Rkn4> or Splitting<KahanLi8>");
+  static_assert(
+      !M::needs_potential_commutator || (E::properties.steady && E::properties.commutes_with_potentials),
+      "rotgpe: Bbk loses its sixth order under a Rabi coupling, or an interaction that depends on time "
+      "or turns; use the default method, Splitting<Prk6> or Cfqm<Cf6_6, Prk6>");
+
+  static constexpr int Dim = E::dimension;
+  using T = Time<Real>;
+
+ public:
+  static constexpr int order = M::order;
+  static constexpr int transforms_per_step = M::transforms_per_step;
+
+  Solver(const Grid<Dim, Real>& grid, const E& equation, M method = {}, SolverOptions options = {})
+      : stepper_(grid, equation, method, std::move(options)) {}
+
+  Solver(const Grid<Dim, Real>& grid, const E& equation, SolverOptions options)
+      : Solver(grid, equation, M{}, std::move(options)) {}
+
+  [[nodiscard]] const Grid<Dim, Real>& grid() const { return stepper_.grid(); }
+
+  /// Forward and inverse d-dimensional transforms of all steps so far, those of health checks aside.
+  [[nodiscard]] std::int64_t transforms() const { return stepper_.engine().transforms(); }
+
+  /// Takes equal steps from the state's time to exactly `final_time`, which may be earlier.
+  template <Observer<State<Dim, Real>> O = detail::NoObserver>
+  Report advance(State<Dim, Real>& state, T final_time, Steps steps, O&& observer = {}) {
+    const auto observe = [&](const State<Dim, Real>& now) { return detail::call_observer(observer, now); };
+    return fixed_steps_.run(stepper_, state, final_time, steps,
+                            {stepper_, observe, detail::interval_of(observer)});
+  }
+
+  // The next three work on your own array, laid out as State::values() and so in Lagrangian coordinates.
+  // An exception in the middle of the work fills it with NaN.
+
+  /// One step of length h from `clock`. Returns the clock after it.
+  template <FieldArray<Real> Array>
+  [[nodiscard]] Clock<T> step(Array& values, const Clock<T>& clock, T h) {
+    Clock<T> after;
+    run_flows(
+        values, clock, h,
+        [&] {
+          after = stepper_.engine().frame().at(clock.time + h);
+          stepper_.rehearse(clock.time, h);
+        },
+        [&] { stepper_.step(clock.time, h); });
+    return after;
+  }
+
+  /// The kinetic part alone, over `duration`.
+  template <FieldArray<Real> Array>
+  void drift(Array& values, T duration) {
+    run_flows(
+        values, {}, duration, [] {}, [&] { stepper_.engine().drift(duration); });
+  }
+
+  /// The pointwise part alone, frozen at `clock`, over `duration`.
+  template <FieldArray<Real> Array>
+  void kick(Array& values, const Clock<T>& clock, T duration) {
+    const Kick<T> frozen(clock.time, duration);
+    run_flows(
+        values, clock, duration, [&] { stepper_.engine().rehearse(frozen); },
+        [&] { stepper_.engine().kick(frozen); });
+  }
+
+ private:
+  template <FieldArray<Real> Array>
+  void run_flows(Array& values, const Clock<T>& clock, T duration, detail::FunctionRef<void()> check,
+                 detail::FunctionRef<void()> flows) {
+    auto& engine = stepper_.engine();
+    grid().distribution().collectively([&] {
+      detail::require_finite("the duration", duration);
+      detail::require_shape(values, grid(), engine.components());
+      detail::require_contiguous(values);
+      detail::require_finite_field("the array", values.data(), grid(), engine.components());
+      engine.start(values.data(), detail::require_valid<Dim>(clock));
+      check();
+    });
+    stepper_.expect_steps(0);
+    try {
+      flows();
+      engine.finish();
+    } catch (...) {
+      detail::spoil(values.data(), values.size());
+      throw;
+    }
+  }
+
+  detail::Stepper<Dim, Real> stepper_;
+  detail::FixedSteps<Dim, Real> fixed_steps_;
+};
+
+template <int Dim, RealScalar Real, EquationIn<Dim> E>
+Solver(const Grid<Dim, Real>&, const E&, SolverOptions = {}) -> Solver<E, Real>;
+
+template <int Dim, RealScalar Real, EquationIn<Dim> E, Method M>
+Solver(const Grid<Dim, Real>&, const E&, M, SolverOptions = {}) -> Solver<E, Real, M>;
+
+}  // namespace rotgpe

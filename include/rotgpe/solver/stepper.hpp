@@ -1,0 +1,110 @@
+#pragma once
+
+#include <limits>
+#include <rotgpe/engine/engine.hpp>
+#include <rotgpe/schemes/compositions.hpp>
+#include <rotgpe/solver/options.hpp>
+
+namespace rotgpe::detail {
+
+/// A method on the engine, with the method's type erased so that the drivers compile once per grid type.
+template <int Dim, RealScalar Real>
+class Stepper {
+  using T = Time<Real>;
+  using Complex = std::complex<Real>;
+
+ public:
+  template <EquationIn<Dim> E, Method M>
+  Stepper(const Grid<Dim, Real>& grid, const E& equation, M /*method*/, SolverOptions options)
+      : options_(std::move(options)),
+        engine_(grid, equation, options_.threads),
+        health_sums_(engine_.sweeper().threads(), health_sums),
+        order_(M::order),
+        transforms_per_step_(M::transforms_per_step),
+        step_([](Relay flows, T t, T h) { M::step(flows, t, h); }) {
+    grid.distribution().collectively([&] {
+      require_valid(options_.health_limits);
+      require_at_least("backup_bytes", options_.backup_bytes, 0);
+    });
+    if (options_.planning == Planning::measure) measure_plans();
+  }
+
+  [[nodiscard]] Engine<Dim, Real>& engine() { return engine_; }
+  [[nodiscard]] const Engine<Dim, Real>& engine() const { return engine_; }
+  [[nodiscard]] const Grid<Dim, Real>& grid() const { return engine_.grid(); }
+  [[nodiscard]] const SolverOptions& options() const { return options_; }
+  [[nodiscard]] int order() const { return order_; }
+  [[nodiscard]] int transforms_per_step() const { return transforms_per_step_; }
+
+  /// Checks a state as a call's input. Collective.
+  void require_fits(const State<Dim, Real>& state) const {
+    grid().distribution().collectively([&] {
+      require_same_grid("the state", state.grid(), grid());
+      require_components(state, engine_.components());
+      require_finite_field("the state", state.values().data(), grid(), state.components());
+    });
+  }
+
+  /// Starts the engine, and throws what can be foreseen before the field changes.
+  void start(Complex* field, const Clock<T>& clock) {
+    engine_.start(field, clock);
+    if (!phase_tried_) engine_.try_phase(clock.time);
+    phase_tried_ = true;
+  }
+
+  /// Throws what the operators' parameters, or the step's length, would raise in this step.
+  void rehearse(T t, T h) { step_({&engine_, true}, t, h); }
+
+  /// Hands one step to the engine. The field is a solution only after Engine::finish().
+  void step(T t, T h) { step_({&engine_, false}, t, h); }
+
+  /// Announces work, so that plans are measured once that pays. Call it only when the engine has finished.
+  void expect_steps(std::int64_t steps) {
+    constexpr double point_transforms_that_pay = 3e8;
+    const double transforms =
+        static_cast<double>(engine_.transforms()) + static_cast<double>(steps) * transforms_per_step_;
+    if (options_.planning == Planning::automatic && !plans_measured_ &&
+        transforms * static_cast<double>(grid().size()) > point_transforms_that_pay) {
+      measure_plans();
+    }
+  }
+
+  /// Call it only when the engine has finished; the engine must then be started again.
+  [[nodiscard]] Health health(const State<Dim, Real>& state) {
+    return measure_health(engine_.sweeper(), state, options_.health_limits, health_sums_);
+  }
+
+ private:
+  struct Relay {
+    Engine<Dim, Real>* engine;
+    bool rehearsing;
+
+    void drift(T duration) const {
+      if (!rehearsing) engine->drift(duration);
+    }
+    void kick(const Kick<T>& kick) const { rehearsing ? engine->rehearse(kick) : engine->kick(kick); }
+  };
+
+  void measure_plans() {
+    grid().distribution().collectively([&] { engine_.sweeper().measure_plans(); });
+    plans_measured_ = true;
+  }
+
+  SolverOptions options_;
+  Engine<Dim, Real> engine_;
+  ThreadSums health_sums_;
+  int order_;
+  int transforms_per_step_;
+  void (*step_)(Relay, T, T);
+  bool plans_measured_ = false;
+  bool phase_tried_ = false;
+};
+
+/// Marks a field that an exception caught in the middle of a step, so that it cannot pass for a solution.
+template <RealScalar Real>
+void spoil(std::complex<Real>* field, Index size) {
+  constexpr Real nan = std::numeric_limits<Real>::quiet_NaN();
+  std::fill_n(field, size, std::complex<Real>(nan, nan));
+}
+
+}  // namespace rotgpe::detail

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <fftw3.h>
+
+#include <complex>
+#include <memory>
+#include <mutex>
+#include <rotgpe/core/errors.hpp>
+#include <rotgpe/core/function_ref.hpp>
+
+namespace rotgpe {
+
+/// FFTW's planner is not thread-safe. The library holds this lock to make and destroy plans; hold it too if
+/// other threads of your program do either.
+inline std::mutex& fftw_planner_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
+
+namespace detail {
+
+/// FFTW's functions for one precision. A program links only the precisions that it instantiates.
+template <RealScalar Real>
+struct Fftw;
+
+#define ROTGPE_FFTW_PRECISION(Real, prefix)                        \
+  template <>                                                      \
+  struct Fftw<Real> {                                              \
+    using Plan = prefix##_plan;                                    \
+    using Complex = prefix##_complex;                              \
+    static constexpr auto plan_dft = prefix##_plan_guru64_dft;     \
+    static constexpr auto plan_r2r = prefix##_plan_guru64_r2r;     \
+    static constexpr auto plan_r2c = prefix##_plan_guru64_dft_r2c; \
+    static constexpr auto plan_c2r = prefix##_plan_guru64_dft_c2r; \
+    static constexpr auto execute_dft = prefix##_execute_dft;      \
+    static constexpr auto execute_r2r = prefix##_execute_r2r;      \
+    static constexpr auto execute_r2c = prefix##_execute_dft_r2c;  \
+    static constexpr auto execute_c2r = prefix##_execute_dft_c2r;  \
+    static constexpr auto alignment_of = prefix##_alignment_of;    \
+    static constexpr auto destroy_plan = prefix##_destroy_plan;    \
+  }
+
+ROTGPE_FFTW_PRECISION(float, fftwf);
+ROTGPE_FFTW_PRECISION(double, fftw);
+ROTGPE_FFTW_PRECISION(long double, fftwl);
+#undef ROTGPE_FFTW_PRECISION
+
+// FFTW takes no const pointers, even for input that a plan preserves.
+template <RealScalar Real>
+Real* fftw_reals(const std::complex<Real>* values) {
+  return reinterpret_cast<Real*>(const_cast<std::complex<Real>*>(values));
+}
+
+template <RealScalar Real>
+typename Fftw<Real>::Complex* fftw_complexes(const std::complex<Real>* values) {
+  return reinterpret_cast<typename Fftw<Real>::Complex*>(fftw_reals(values));
+}
+
+/// Whether plans made on a Buffer may run on these values.
+template <RealScalar Real>
+bool has_plan_alignment(const std::complex<Real>* values) {
+  return Fftw<Real>::alignment_of(fftw_reals(values)) == 0;
+}
+
+/// Owns an FFTW plan, made and destroyed under the planner's lock.
+template <RealScalar Real>
+class FftwPlan {
+  using Plan = typename Fftw<Real>::Plan;
+
+ public:
+  FftwPlan() = default;
+
+  explicit FftwPlan(FunctionRef<Plan()> make) {
+    const std::lock_guard lock(fftw_planner_mutex());
+    plan_.reset(make());
+    if (!plan_) throw std::runtime_error("rotgpe: FFTW could not plan a transform");
+  }
+
+  [[nodiscard]] Plan get() const { return plan_.get(); }
+
+ private:
+  struct Destroy {
+    void operator()(Plan plan) const {
+      const std::lock_guard lock(fftw_planner_mutex());
+      Fftw<Real>::destroy_plan(plan);
+    }
+  };
+
+  std::unique_ptr<std::remove_pointer_t<Plan>, Destroy> plan_;
+};
+
+}  // namespace detail
+}  // namespace rotgpe

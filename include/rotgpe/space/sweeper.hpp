@@ -1,0 +1,231 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <rotgpe/space/axis_transform.hpp>
+#include <rotgpe/space/grid.hpp>
+#include <rotgpe/space/line_driver.hpp>
+#include <vector>
+
+namespace rotgpe::detail {
+
+/// One line of a batch, and where it lies on the grid.
+template <int Dim, RealScalar Real>
+struct Line {
+  int axis = 0;
+  int thread = 0;
+  Index size = 0;
+  Index number = 0;                      ///< among this process's lines along `axis`
+  std::array<Index, slot(Dim)> index{};  ///< of its first point on the whole grid
+  Point<Dim, Real> origin;               ///< its Lagrangian coordinates, with 0 on `axis`
+  const Real* xi = nullptr;              ///< the coordinates along `axis`
+  std::complex<Real>* const* fields = nullptr;
+  Index offset = 0;
+
+  [[nodiscard]] std::complex<Real>* values(Index field) const { return fields[field] + offset; }
+};
+
+/// Runs work over the lines of a few fields on a grid, axis by axis. It owns the tiles and the FFTW plans,
+/// and under MPI it transposes the fields whenever the next axis needs that. Sweeps are collective.
+template <int Dim, RealScalar Real>
+class Sweeper {
+ public:
+  using Complex = std::complex<Real>;
+  using Visitor = typename LineDriver<Real>::Visitor;
+
+  /// `threads` = 0 takes what is available.
+  Sweeper(const Grid<Dim, Real>& grid, Index fields, int threads = 0)
+      : grid_(grid), home_(slot(fields)), current_(slot(fields)), transposers_(slot(fields)) {
+    const auto& processes = grid.distribution();
+    processes.collectively([&] {
+      threads_ = useful_threads(threads, processes.default_threads(), Dim > 1 ? grid.local_size() : 0);
+      for (int l = 0; l < Dim; ++l) add_axis(l, fields);
+    });
+  }
+
+  [[nodiscard]] const Grid<Dim, Real>& grid() const { return grid_; }
+  [[nodiscard]] int threads() const { return threads_; }
+  [[nodiscard]] Index batch_lines(int axis) const { return axes_[slot(axis)].driver.batch_lines(); }
+  [[nodiscard]] const AxisTransform<Real>& transform(int axis) const { return axes_[slot(axis)].transform; }
+
+  /// Replaces FFTW's guessed plans by measured ones: up to a quarter faster, for about 0.1 s per length.
+  void measure_plans() {
+    for (int l = 0; l < Dim; ++l) {
+      axes_[slot(l)].transform = AxisTransform<Real>(grid_.axis(l), batch_lines(l), FFTW_MEASURE);
+    }
+  }
+
+  /// Takes fields that follow each other in memory. They are in no defined order until release().
+  void bind(Complex* fields) {
+    for (Complex*& field : home_) field = std::exchange(fields, fields + grid_.local_size());
+    abandon();
+  }
+
+  void bind(std::span<Complex* const> fields) {
+    std::copy_n(fields.begin(), home_.size(), home_.begin());
+    abandon();
+  }
+
+  /// Visits and updates every line of the bound fields along `axis`.
+  void sweep(int axis, Visitor visit) {
+    arrange_for(axis);
+    run(axis, Access::update, visit);
+  }
+
+  /// Sweeps along the last axis, the middle one, and the last again; an empty visitor is skipped.
+  /// All three work on one plane while it is in the cache.
+  void sweep_planes(Visitor first, Visitor middle, Visitor last) requires(Dim == 3) {
+    arrange_for(2);
+    const Index rows = grid_.points()[1];
+    const Index columns = grid_.points()[2];
+    const Index planes = grid_.slab().count;
+    auto& along_rows = axes_[2].driver;
+    auto& along_columns = axes_[1].driver;
+    grid_.distribution().collectively([&] {
+      if (planes < 4 * threads_ && planes % threads_ != 0) {
+        if (first) along_rows.run(current_, layout(2), Access::update, first);
+        along_columns.run(current_, layout(1), Access::update, middle);
+        if (last) along_rows.run(current_, layout(2), Access::update, last);
+        return;
+      }
+      parallel_for(planes, threads_, [&](Index begin, Index end, int thread) {
+        for (Index plane = begin; plane < end; ++plane) {
+          if (first)
+            along_rows.run_on(thread, current_, {rows, columns, 1}, plane * rows, Access::update, first);
+          along_columns.run_on(thread, current_, {1, rows, columns}, plane * columns, Access::update, middle);
+          if (last)
+            along_rows.run_on(thread, current_, {rows, columns, 1}, plane * rows, Access::update, last);
+        }
+      });
+    });
+  }
+
+  /// Puts the bound fields back into their own order. They stay bound.
+  void release() { arrange_for(Dim - 1); }
+
+  /// One sweep over fields that follow each other in memory.
+  void update(Complex* fields, int axis, Visitor visit) {
+    bind(fields);
+    sweep(axis, visit);
+    release();
+  }
+
+  /// The same for a visitor that does not write to the lines.
+  void read(const Complex* fields, int axis, Visitor visit) {
+    bind(const_cast<Complex*>(fields));
+    arrange_for(axis, Access::read);
+    run(axis, Access::read, visit);
+    abandon();
+  }
+
+  /// The number of lines along `axis` that this process visits.
+  [[nodiscard]] Index lines(int axis) const { return layout(axis).outer * layout(axis).inner; }
+
+  [[nodiscard]] Line<Dim, Real> line(int axis, const Batch<Real>& batch, Index i) const {
+    Line<Dim, Real> line{.axis = axis,
+                         .thread = batch.thread,
+                         .size = batch.length,
+                         .number = batch.first + i,
+                         .origin = Point<Dim, Real>::Zero(),
+                         .xi = coordinates(axis),
+                         .fields = batch.fields,
+                         .offset = i * batch.length};
+    const Block& block = axes_[slot(axis)].block;
+    [[maybe_unused]] const auto place = [&](int l, Index local) {
+      line.index[slot(l)] = block[slot(l)].start + local;
+      line.origin[l] = coordinates(l)[line.index[slot(l)]];
+    };
+    if constexpr (Dim == 2) {
+      place(1 - axis, line.number);
+    } else if constexpr (Dim == 3) {
+      const int fast = axis == 2 ? 1 : 2;
+      place(axis == 0 ? 1 : 0, line.number / block[slot(fast)].count);
+      place(fast, line.number % block[slot(fast)].count);
+    }
+    return line;
+  }
+
+  [[nodiscard]] const Real* coordinates(int axis) const { return axes_[slot(axis)].coordinates.data(); }
+
+ private:
+  using Block = std::array<Slab, slot(Dim)>;
+
+  struct AxisWork {
+    Block block;  // the part of the grid that this process holds while it sweeps the axis
+    LineDriver<Real> driver;
+    AxisTransform<Real> transform;
+    Buffer<Real> coordinates;
+  };
+
+  static LineLayout layout_in(const Block& block, int axis) {
+    LineLayout layout{.length = block[slot(axis)].count};
+    for (int l = 0; l < axis; ++l) layout.outer *= block[slot(l)].count;
+    for (int l = axis + 1; l < Dim; ++l) layout.inner *= block[slot(l)].count;
+    return layout;
+  }
+
+  [[nodiscard]] LineLayout layout(int axis) const { return layout_in(axes_[slot(axis)].block, axis); }
+
+  void add_axis(int l, Index fields) {
+    Block block;
+    for (int m = 0; m < Dim; ++m) block[slot(m)] = {0, grid_.axis(m).points};
+    if constexpr (Dim > 1) {
+      const int split = l == 0 ? 1 : 0;
+      block[slot(split)] = grid_.distribution().slab(grid_.axis(split).points, grid_.distribution().rank());
+    }
+    const LineLayout lines = layout_in(block, l);
+    Index adjacent = lines.inner == 1 ? lines.outer : lines.inner;
+    if constexpr (Dim == 3) {
+      if (l == 2) adjacent = grid_.points()[1];  // sweep_planes() takes one plane at a time
+    }
+    const Axis<Real> axis = grid_.axis(l);
+    LineDriver<Real> driver(axis.points, adjacent, fields, threads_);
+    AxisTransform<Real> transform(axis, driver.batch_lines());
+    Buffer<Real> coordinates(axis.points);
+    for (Index j = 0; j < axis.points; ++j) coordinates[j] = axis.coordinate(j);
+    axes_.push_back({block, std::move(driver), std::move(transform), std::move(coordinates)});
+  }
+
+  void run(int axis, Access access, Visitor visit) {
+    grid_.distribution().collectively(
+        [&] { axes_[slot(axis)].driver.run(current_, layout(axis), access, visit); });
+  }
+
+  /// Forgets any transposed copy.
+  void abandon() {
+    current_ = home_;
+    for (auto& transposer : transposers_) transposer.reset();
+  }
+
+  void arrange_for([[maybe_unused]] int axis, [[maybe_unused]] Access access = Access::update) {
+    if constexpr (Dim > 1) {
+      const bool transposed = transposers_[0] != nullptr;
+      if (grid_.distribution().ranks() == 1 || transposed == (axis == 0)) return;
+      const auto& n = grid_.points();
+      for (std::size_t f = 0; f < home_.size(); ++f) {
+        auto& transposer = transposers_[f];
+        if (transposed) {
+          transposer->move_to_rows(home_[f]);
+          continue;
+        }
+        transposer = grid_.distribution().transposer(n[0], n[1], grid_.size() / (n[0] * n[1]));
+        if (access == Access::read) {
+          transposer->copy_to_columns(home_[f]);
+        } else {
+          transposer->move_to_columns(home_[f]);
+        }
+        current_[f] = transposer->columns();
+      }
+      if (transposed) abandon();
+    }
+  }
+
+  Grid<Dim, Real> grid_;
+  int threads_ = 1;
+  std::vector<AxisWork> axes_;
+  std::vector<Complex*> home_;
+  std::vector<Complex*> current_;
+  std::vector<std::shared_ptr<Transposer<Real>>> transposers_;
+};
+
+}  // namespace rotgpe::detail
