@@ -2,17 +2,27 @@
 
 // All that needs only Eigen and FFTW.
 
+#include <rotgpe/analysis/fields.hpp>
 #include <rotgpe/analysis/health.hpp>
 #include <rotgpe/analysis/observables.hpp>
+#include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/analysis/value_at.hpp>
+#include <rotgpe/analysis/vortices.hpp>
+#include <rotgpe/io/npy.hpp>
+#include <rotgpe/operators/dipolar.hpp>
 #include <rotgpe/operators/equation.hpp>
 #include <rotgpe/operators/function_potential.hpp>
 #include <rotgpe/operators/losses.hpp>
 #include <rotgpe/operators/mixtures.hpp>
 #include <rotgpe/operators/nonlinearities.hpp>
 #include <rotgpe/operators/quadratic_potential.hpp>
+#include <rotgpe/operators/ready_made_potentials.hpp>
 #include <rotgpe/operators/tabulated_potential.hpp>
 #include <rotgpe/schemes/cfqm_tables.hpp>
 #include <rotgpe/schemes/compositions.hpp>
 #include <rotgpe/schemes/splitting_tables.hpp>
+#include <rotgpe/solver/order.hpp>
 #include <rotgpe/solver/solver.hpp>
+#include <rotgpe/stationary/ground_state.hpp>
+#include <rotgpe/stationary/imaginary_time.hpp>
+#include <rotgpe/stationary/starts.hpp>

@@ -37,25 +37,10 @@ class VectorKernels : public PhaseRotation<Real, Set> {
 
   [[gnu::always_inline]] static void multiply(Complex* data, const Complex* factors, Index count, Index lines,
                                               Index distance) {
-    Vector signs;
-    S::template shuffle<alternate>(signs, Vector{} - Real(1), Vector{} + Real(1));
-    Index i = 0;
-    for (; i + S::complex_lanes <= count; i += S::complex_lanes) {
-      Vector factor;
-      Vector real;
-      Vector imag;
-      S::load(factor, factors + i);
-      S::template shuffle<real_twice>(real, factor, factor);
-      S::template shuffle<imag_twice>(imag, factor, factor);
-      imag *= signs;
-      for (Index line = 0; line < lines; ++line) {
-        Vector z;
-        Vector swapped;
-        S::load(z, data + line * distance + i);
-        S::template shuffle<swap_parts>(swapped, z, z);
-        S::store(data + line * distance + i, z * real + swapped * imag);
-      }
-    }
+    const Index i = count - count % S::complex_lanes;
+    Index line = 0;
+    for (; line + 4 <= lines; line += 4) multiply_lines<4>(data + line * distance, factors, i, distance);
+    for (; line < lines; ++line) multiply_lines<1>(data + line * distance, factors, i, distance);
     if (i < count) Remainder::multiply(data + i, factors + i, count - i, lines, distance);
   }
 
@@ -85,10 +70,16 @@ class VectorKernels : public PhaseRotation<Real, Set> {
                                                Index from_stride, Index rows, Index columns) {
     const Index whole_rows = rows - rows % side;
     const Index whole_columns = columns - columns % side;
-    for (Index row = 0; row < whole_rows; row += side) {
-      for (Index column = 0; column < whole_columns; column += side) {
-        transpose_square(to + column * to_stride + row, to_stride, from + row * from_stride + column,
-                         from_stride);
+    // The longer side is the field's strided one: walk it once, in order.
+    const bool by_rows = rows >= columns;
+    const Index slow_from = by_rows ? from_stride : 1;
+    const Index slow_to = by_rows ? 1 : to_stride;
+    const Index fast_from = by_rows ? 1 : from_stride;
+    const Index fast_to = by_rows ? to_stride : 1;
+    for (Index slow = 0; slow < (by_rows ? whole_rows : whole_columns); slow += side) {
+      for (Index fast = 0; fast < (by_rows ? whole_columns : whole_rows); fast += side) {
+        transpose_square(to + slow * slow_to + fast * fast_to, to_stride,
+                         from + slow * slow_from + fast * fast_from, from_stride);
       }
     }
     if (whole_columns < columns) {
@@ -124,6 +115,31 @@ class VectorKernels : public PhaseRotation<Real, Set> {
     Vector imag;
     S::load_parts(real, imag, psi);
     density = real * real + imag * imag;
+  }
+
+  template <int Lines>
+  [[gnu::always_inline]] static void multiply_lines(Complex* data, const Complex* factors, Index count,
+                                                    Index distance) {
+    Vector signs;
+    S::template shuffle<alternate>(signs, Vector{} - Real(1), Vector{} + Real(1));
+#pragma GCC unroll 2
+    for (Index i = 0; i < count; i += S::complex_lanes) {
+      Vector factor;
+      Vector real;
+      Vector imag;
+      S::load(factor, factors + i);
+      S::template shuffle<real_twice>(real, factor, factor);
+      S::template shuffle<imag_twice>(imag, factor, factor);
+      imag *= signs;
+#pragma GCC unroll 4
+      for (Index line = 0; line < Lines; ++line) {
+        Vector z;
+        Vector swapped;
+        S::load(z, data + line * distance + i);
+        S::template shuffle<swap_parts>(swapped, z, z);
+        S::store(data + line * distance + i, z * real + swapped * imag);
+      }
+    }
   }
 
   /// Swaps the off-diagonal Block x Block pieces, then those of twice the size.

@@ -119,7 +119,9 @@ class LineDriver {
 
  private:
   static constexpr Index batch_bytes = 8192;
-  static constexpr Index tile_bytes = 256 * 1024;
+  static constexpr Index tile_bytes = Index{256} * 1024;
+  static constexpr Index cached_bytes =
+      Index{1024} * 1024;  // up to here, prefetching costs more than it saves
   static constexpr Index per_cache_line = cache_line_bytes / Index{sizeof(Complex)};
   static constexpr Index widest_tile = 4 * per_cache_line;
 
@@ -212,9 +214,11 @@ class LineDriver {
       std::fill_n(tile(worker, f) + width * pitch_, (round_up(width, batch_lines_) - width) * pitch_,
                   Complex{});
     }
-    worker.prefetcher.aim(job.fields[0] + offset + width, length_,
-                          bytes(std::min(tile_lines_, inner - column - width)), bytes(inner),
-                          doses_per_batch * divide_up(width, batch_lines_));
+    if (bytes(inner * length_) > cached_bytes) {
+      worker.prefetcher.aim(job.fields[0] + offset + width, length_,
+                            bytes(std::min(tile_lines_, inner - column - width)), bytes(inner),
+                            doses_per_batch * divide_up(width, batch_lines_));
+    }
     for (Index line = 0; line < width; line += batch_lines_) {
       for (std::size_t f = 0; f < job.fields.size(); ++f) worker.fields[f] = tile(worker, f) + line * pitch_;
       visit(job, outer * inner + column + line, std::min(batch_lines_, width - line));
