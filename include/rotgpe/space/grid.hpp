@@ -37,7 +37,11 @@ class Grid {
 
   /// Other points and lengths, with the same bases and on the same processes.
   [[nodiscard]] Grid resized(const Indices& points, const Lengths& half_widths) const {
-    return Grid(points, half_widths, bases_, distribution_);
+    return resized(points, half_widths, bases_);
+  }
+
+  [[nodiscard]] Grid resized(const Indices& points, const Lengths& half_widths, const Bases& bases) const {
+    return Grid(points, half_widths, bases, distribution_);
   }
 
   [[nodiscard]] const Indices& points() const { return points_; }
@@ -140,6 +144,18 @@ namespace detail {
 template <int Dim, RealScalar Real>
 void require_same_grid(std::string_view name, const Grid<Dim, Real>& given, const Grid<Dim, Real>& needed) {
   if (!(given == needed)) reject(name, " is on a grid of ", given, ", but must be on ", needed);
+}
+
+/// Moves a field on this grid between the split along the first axis and that along the second. Null on a
+/// single process, where both are the same. Collective.
+template <int Dim, RealScalar Real>
+std::shared_ptr<Transposer<Real>> transposer_for([[maybe_unused]] const Grid<Dim, Real>& grid) {
+  if constexpr (Dim > 1) {
+    const auto& n = grid.points();
+    if (grid.distribution().ranks() > 1)
+      return grid.distribution().transposer(n[0], n[1], grid.size() / (n[0] * n[1]));
+  }
+  return nullptr;
 }
 
 /// Calls visit(offset, xi) for this process's points in memory order, on one thread.

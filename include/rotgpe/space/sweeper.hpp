@@ -201,14 +201,13 @@ class Sweeper {
     if constexpr (Dim > 1) {
       const bool transposed = transposers_[0] != nullptr;
       if (grid_.distribution().ranks() == 1 || transposed == (axis == 0)) return;
-      const auto& n = grid_.points();
       for (std::size_t f = 0; f < home_.size(); ++f) {
         auto& transposer = transposers_[f];
         if (transposed) {
           transposer->move_to_rows(home_[f]);
           continue;
         }
-        transposer = grid_.distribution().transposer(n[0], n[1], grid_.size() / (n[0] * n[1]));
+        transposer = transposer_for(grid_);
         if (access == Access::read) {
           transposer->copy_to_columns(home_[f]);
         } else {
