@@ -12,35 +12,41 @@ class FixedSteps {
  public:
   Report run(Stepper<Dim, Real>& stepper, State<Dim, Real>& state, T final_time, Steps steps,
              Monitor<Dim, Real> monitor) {
-    const Clock<T> start = state.clock();
-    const Frame<T> frame{stepper.engine().frame().rotation, start};
-    Clock<T> end;
-    stepper.require_fits(state);
+    stepper.require_fits(state, final_time);
     state.grid().distribution().collectively([&] {
-      require_finite("the final time", final_time);
-      require_finite("the time to go", final_time - start.time);
       require_at_least("steps", steps.count, 1);
-      end = frame.at(final_time);
       allocate_backup(stepper, state);
     });
+    const Clock<T> start = state.clock();
     const T h = (final_time - start.time) / static_cast<T>(steps.count);
     const auto time_after = [&](std::int64_t done) { return start.time + static_cast<T>(done) * h; };
     stepper.start(state.values().data(), start);
     stepper.rehearse(start.time, h);
     stepper.expect_steps(steps.count);
 
-    for (std::int64_t done = 0; done < steps.count;) {
+    std::int64_t done = 0;
+    T time = start.time;
+    bool mid_step = false;  // an output time has cut a step in two
+    const auto step_towards = [&](T stop) {
+      const T end = time_after(done + 1);
+      const bool cut = monitor.precedes(stop, end) && stop != final_time;
+      stepper.step(time, cut ? stop - time : mid_step ? end - time : h);
+      monitor.count_accepted();
+      mid_step = cut;
+      if (!cut) ++done;
+      const bool arrived = stop == final_time ? done == steps.count : !monitor.precedes(end, stop);
+      time = arrived ? stop : end;
+      return arrived;
+    };
+    do {
       guarded(state, [&] {
+        const T stop = monitor.next_stop();
         stepper.engine().start(state.values().data(), start);
-        do {
-          stepper.step(time_after(done++), h);
-          monitor.count_accepted();
-        } while (done < steps.count && !monitor.is_due());
+        while (!step_towards(stop) && !monitor.is_due(time)) continue;
         stepper.engine().finish();
-        state.set_clock(done < steps.count ? frame.at(time_after(done)) : end);
+        state.set_clock(stepper.clock_at(time));
       });
-      if (monitor.visit(state, done == steps.count) == Run::stop) break;
-    }
+    } while (monitor.visit(state, done == steps.count) == Run::proceed);
     return monitor.report();
   }
 

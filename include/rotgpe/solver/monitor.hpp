@@ -1,49 +1,65 @@
 #pragma once
 
+#include <optional>
 #include <rotgpe/solver/observer.hpp>
 #include <rotgpe/solver/stepper.hpp>
 
 namespace rotgpe::detail {
 
-/// What looks at the state between the steps of one call: the observer and the health check. It keeps the
+/// What looks at the state between the steps of one call: the observers and the health check. It keeps the
 /// report.
 template <int Dim, RealScalar Real>
 class Monitor {
- public:
-  using Observe = FunctionRef<Run(const State<Dim, Real>&)>;
+  using T = Time<Real>;
 
-  /// `interval` is the number of steps between calls of `observe`, or 0 for never.
-  Monitor(Stepper<Dim, Real>& stepper, Observe observe, std::int64_t interval)
+ public:
+  using Watchers = std::vector<Watcher<State<Dim, Real>>>;
+
+  Monitor(Stepper<Dim, Real>& stepper, Watchers watchers, T start_time, T final_time)
       : stepper_(stepper),
-        observe_(observe),
-        interval_(interval),
+        watchers_(std::move(watchers)),
+        final_time_(final_time),
+        direction_(final_time < start_time ? -1 : 1),
+        slack_(16 * std::numeric_limits<T>::epsilon() * std::max(std::abs(start_time), std::abs(final_time))),
+        time_at_visit_(start_time),
+        time_at_check_(start_time),
         transforms_at_start_(stepper.engine().transforms()),
         transforms_at_check_(transforms_at_start_) {
+    report_.health.time = static_cast<double>(start_time);
     report_.health.limits = stepper.options().health_limits;
   }
 
-  void count_accepted(std::int64_t steps = 1) {
-    report_.accepted_steps += steps;
-    unobserved_steps_ += steps;
+  void count_accepted(std::int64_t steps = 1) { report_.accepted_steps += steps; }
+  void count_rejected(std::int64_t steps) { report_.rejected_steps += steps; }
+
+  /// Whether `time` comes before `other` in this call, by more than round-off.
+  [[nodiscard]] bool precedes(T time, T other) const { return direction_ * (other - time) > slack_; }
+
+  /// The next output time, or the final time. No step may cross it.
+  [[nodiscard]] T next_stop() const {
+    T stop = final_time_;
+    for (const auto& watcher : watchers_) {
+      const std::optional<T> time = next_time(watcher);
+      if (time && precedes(*time, stop)) stop = *time;
+    }
+    return stop;
   }
 
-  void count_rejected(std::int64_t steps = 1) { report_.rejected_steps += steps; }
-
-  /// Whether visit() has anything to do after the steps counted so far.
-  [[nodiscard]] bool is_due() const { return observer_is_due() || health_is_due(); }
+  /// Whether visit() has anything to do at `time`, which is short of the next stop.
+  [[nodiscard]] bool is_due(T time) const {
+    const auto due = [&](const auto& watcher) { return watcher.is_due(report_.accepted_steps, false); };
+    return std::any_of(watchers_.begin(), watchers_.end(), due) || health_is_due(time);
+  }
 
   /// Looks at a complete state. Afterwards the engine must be started again.
   Run visit(const State<Dim, Real>& state, bool at_end) {
-    const auto& processes = state.grid().distribution();
-    bool stop = false;
-    if (observer_is_due() || (at_end && interval_ > 0)) {
-      unobserved_steps_ = 0;
-      processes.collectively([&] { stop = observe_(state) == Run::stop; });
-      stop = processes.any(stop);
+    const bool stop = call_observers(state, at_end);
+    time_at_visit_ = state.time();
+    if (health_is_due(state.time()) || ((at_end || stop) && stepper_.options().check_health)) {
+      check_health(state);
     }
-    if (health_is_due() || ((at_end || stop) && stepper_.options().check_health)) check_health(state);
     report_.stopped = stop && !at_end;
-    return stop ? Run::stop : Run::proceed;
+    return stop || at_end ? Run::stop : Run::proceed;
   }
 
   [[nodiscard]] Report report() {
@@ -52,16 +68,45 @@ class Monitor {
   }
 
  private:
-  [[nodiscard]] bool observer_is_due() const { return interval_ > 0 && unobserved_steps_ >= interval_; }
+  [[nodiscard]] std::optional<T> next_time(const Watcher<State<Dim, Real>>& watcher) const {
+    const auto passed = [&](long double time) { return !precedes(time_at_visit_, static_cast<T>(time)); };
+    const auto first_ahead = [&](auto begin, auto end) {
+      const auto next = std::partition_point(begin, end, passed);
+      return next == end ? std::nullopt : std::optional(static_cast<T>(*next));
+    };
+    const auto times = watcher.times();
+    return direction_ > 0 ? first_ahead(times.begin(), times.end())
+                          : first_ahead(times.rbegin(), times.rend());
+  }
 
-  [[nodiscard]] bool health_is_due() const {
-    constexpr std::int64_t transforms_between_checks = 500;
+  /// Returns whether one of them, on any process, says stop.
+  bool call_observers(const State<Dim, Real>& state, bool at_end) {
+    const auto& processes = state.grid().distribution();
+    bool stop = false;
+    for (auto& watcher : watchers_) {
+      const std::optional<T> time = next_time(watcher);
+      const bool on_time = time && !precedes(state.time(), *time);
+      if (!on_time && !watcher.is_due(report_.accepted_steps, at_end)) continue;
+      processes.collectively(
+          [&] { stop = watcher.call(state, report_.accepted_steps) == Run::stop || stop; });
+      stop = processes.any(stop);
+    }
+    return stop;
+  }
+
+  /// A check costs about four transforms. Long steps bring it forward, lest a cloud touch the edge unseen.
+  [[nodiscard]] bool health_is_due(T time) const {
+    constexpr std::int64_t most_transforms = 500;
+    constexpr std::int64_t fewest_transforms = 100;
+    const std::int64_t transforms = stepper_.engine().transforms() - transforms_at_check_;
     return stepper_.options().check_health &&
-           stepper_.engine().transforms() - transforms_at_check_ >= transforms_between_checks;
+           (transforms >= most_transforms ||
+            (transforms >= fewest_transforms && std::abs(time - time_at_check_) >= stepper_.crossing_time()));
   }
 
   void check_health(const State<Dim, Real>& state) {
     transforms_at_check_ = stepper_.engine().transforms();
+    time_at_check_ = state.time();
     const Health now = stepper_.health(state);
     Health& worst = report_.health;
     const bool news = (now.box_too_small() && !worst.box_too_small()) ||
@@ -83,9 +128,12 @@ class Monitor {
   }
 
   Stepper<Dim, Real>& stepper_;
-  Observe observe_;
-  std::int64_t interval_;
-  std::int64_t unobserved_steps_ = 0;
+  Watchers watchers_;
+  T final_time_;
+  T direction_;
+  T slack_;
+  T time_at_visit_;
+  T time_at_check_;
   std::int64_t transforms_at_start_;
   std::int64_t transforms_at_check_;
   Report report_;

@@ -20,7 +20,7 @@ struct SolverOptions {
   /// A state up to this size is copied now and then, so that an exception inside a fixed step leaves a valid
   /// earlier state. A larger one is filled with NaN instead.
   std::int64_t backup_bytes = std::int64_t{16} << 20U;
-  /// Health is measured at the end of each call and about every 500 transforms.
+  /// Health is measured at the end of each call and every 100 to 500 transforms.
   bool check_health = true;
   HealthLimits health_limits{};
   /// Called the first time in each call of advance() that a limit is crossed.
@@ -30,6 +30,11 @@ struct SolverOptions {
 /// A number of equal steps.
 struct Steps {
   std::int64_t count = 0;
+};
+
+/// The L2 error to aim at, at the final time of one call and relative to the state's norm.
+struct Tolerance {
+  double relative_error = 0;
 };
 
 /// What one call of advance() did.

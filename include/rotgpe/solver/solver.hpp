@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rotgpe/schemes/splitting_tables.hpp>
+#include <rotgpe/solver/adaptive_steps.hpp>
 #include <rotgpe/solver/fixed_steps.hpp>
 
 namespace rotgpe {
@@ -45,10 +46,21 @@ class Solver {
   /// Takes equal steps from the state's time to exactly `final_time`, which may be earlier.
   template <Observer<State<Dim, Real>> O = detail::NoObserver>
   Report advance(State<Dim, Real>& state, T final_time, Steps steps, O&& observer = {}) {
-    const auto observe = [&](const State<Dim, Real>& now) { return detail::call_observer(observer, now); };
-    return fixed_steps_.run(stepper_, state, final_time, steps,
-                            {stepper_, observe, detail::interval_of(observer)});
+    return fixed_steps_.run(stepper_, state, final_time, steps, monitor(state, final_time, observer));
   }
+
+  /// The same with steps that it chooses itself, at the cost of two more fields. The tolerance is for this
+  /// call alone: the errors of several calls add up, so ask for output with at_times() instead of a loop.
+  /// Throws StepSizeError if no step meets it. After any exception the state is the last accepted one.
+  template <Observer<State<Dim, Real>> O = detail::NoObserver>
+  Report advance(State<Dim, Real>& state, T final_time, Tolerance tolerance, O&& observer = {}) {
+    return adaptive_steps_.run(stepper_, state, final_time, tolerance, monitor(state, final_time, observer));
+  }
+
+  /// What goes with the last accepted state of an adaptive run, also inside an observer. Another solver that
+  /// is given both takes the same steps to the same final time.
+  [[nodiscard]] StepController controller() const { return adaptive_steps_.controller(); }
+  void set_controller(const StepController& controller) { adaptive_steps_.set_controller(controller); }
 
   // The next three work on your own array, laid out as State::values() and so in Lagrangian coordinates.
   // An exception in the middle of the work fills it with NaN.
@@ -84,6 +96,11 @@ class Solver {
   }
 
  private:
+  template <Observer<State<Dim, Real>> O>
+  detail::Monitor<Dim, Real> monitor(const State<Dim, Real>& state, T final_time, O& observer) {
+    return {stepper_, detail::watchers_of<State<Dim, Real>>(observer), state.time(), final_time};
+  }
+
   template <FieldArray<Real> Array>
   void run_flows(Array& values, const Clock<T>& clock, T duration, detail::FunctionRef<void()> check,
                  detail::FunctionRef<void()> flows) {
@@ -108,6 +125,7 @@ class Solver {
 
   detail::Stepper<Dim, Real> stepper_;
   detail::FixedSteps<Dim, Real> fixed_steps_;
+  detail::AdaptiveSteps<Dim, Real> adaptive_steps_;
 };
 
 template <int Dim, RealScalar Real, EquationIn<Dim> E>

@@ -1,14 +1,26 @@
 #pragma once
 
 #include <concepts>
+#include <rotgpe/core/errors.hpp>
 #include <string_view>
 
 namespace rotgpe {
 
 /// What an adaptive run remembers from step to step. A checkpoint stores it, so that a resumed run takes the
 /// same steps as an unbroken one. All zero means a fresh start.
+///
+/// A call goes on with the same error budget if its state is at `time` and it has the same final time and
+/// tolerance. If only the state's time fits, it takes just the step's length; otherwise, nothing.
 struct StepController {
-  long double next_step = 0;
+  long double time = 0;         ///< that the run has reached
+  long double start_time = 0;   ///< of the run, which spreads its tolerance from here to the final time
+  long double final_time = 0;   ///< of the run
+  long double tolerance = 0;    ///< of the run
+  long double next_step = 0;    ///< its length, without a sign
+  long double block_steps = 0;  ///< how many steps to take before the next check
+  long double order = 0;        ///< of convergence, as the error estimate takes it
+  long double error = 0;        ///< the sum of the estimated relative errors so far
+  long double round_off = 0;    ///< the same for what no shorter step would remove
 
   bool operator==(const StepController&) const = default;
 };
@@ -18,7 +30,23 @@ namespace detail {
 /// Calls visit(name, field) for each field. Files store the fields under these names.
 template <std::invocable<std::string_view, long double&> Visit>
 void for_each_field(StepController& controller, const Visit& visit) {
+  visit("time", controller.time);
+  visit("start_time", controller.start_time);
+  visit("final_time", controller.final_time);
+  visit("tolerance", controller.tolerance);
   visit("next_step", controller.next_step);
+  visit("block_steps", controller.block_steps);
+  visit("order", controller.order);
+  visit("error", controller.error);
+  visit("round_off", controller.round_off);
+}
+
+inline StepController require_valid(StepController controller) {
+  for_each_field(controller, [](std::string_view name, long double& value) {
+    const std::string field = text("the step controller's ", name);
+    name.ends_with("time") ? require_finite(field, value) : require_non_negative(field, value);
+  });
+  return controller;
 }
 
 }  // namespace detail

@@ -26,6 +26,13 @@ class Stepper {
       require_valid(options_.health_limits);
       require_at_least("backup_bytes", options_.backup_bytes, 0);
     });
+    for (int l = 0; l < Dim; ++l) {
+      const Axis<Real> axis = grid.axis(l);
+      for (int c = 0; c < equation.components() && axis.points > 1; ++c) {
+        const T speed = axis.highest_wavenumber() / static_cast<T>(equation.kinetic().mass(c));
+        crossing_time_ = std::min(crossing_time_, axis.half_width / speed);
+      }
+    }
     if (options_.planning == Planning::measure) measure_plans();
   }
 
@@ -36,13 +43,26 @@ class Stepper {
   [[nodiscard]] int order() const { return order_; }
   [[nodiscard]] int transforms_per_step() const { return transforms_per_step_; }
 
-  /// Checks a state as a call's input. Collective.
-  void require_fits(const State<Dim, Real>& state) const {
+  /// The shortest time in which a wave that the grid resolves gets from the centre to the edge.
+  [[nodiscard]] T crossing_time() const { return crossing_time_; }
+
+  /// Checks the input of a call. Collective.
+  void require_fits(const State<Dim, Real>& state, T final_time) const {
     grid().distribution().collectively([&] {
       require_same_grid("the state", state.grid(), grid());
       require_components(state, engine_.components());
       require_finite_field("the state", state.values().data(), grid(), state.components());
+      require_finite("the final time", final_time);
+      require_finite("the time to go", final_time - state.time());
+      static_cast<void>(Frame<T>{engine_.frame().rotation, state.clock()}.at(final_time));
     });
+  }
+
+  /// On the way from the clock with which the engine was started. Collective.
+  [[nodiscard]] Clock<T> clock_at(T time) const {
+    Clock<T> clock;
+    grid().distribution().collectively([&] { clock = engine_.frame().at(time); });
+    return clock;
   }
 
   /// Starts the engine, and throws what can be foreseen before the field changes.
@@ -57,6 +77,18 @@ class Stepper {
 
   /// Hands one step to the engine. The field is a solution only after Engine::finish().
   void step(T t, T h) { step_({&engine_, false}, t, h); }
+
+  /// Takes a field from `clock` to `time` in equal steps, and returns the clock there.
+  Clock<T> cross(Complex* field, const Clock<T>& clock, T time, std::int64_t steps) {
+    const T h = (time - clock.time) / static_cast<T>(steps);
+    engine_.start(field, clock);
+    for (std::int64_t done = 0; done < steps; ++done) {
+      const T t = clock.time + static_cast<T>(done) * h;
+      step(t, done + 1 < steps ? h : time - t);  // a jump may lie just beyond `time`
+    }
+    engine_.finish();
+    return clock_at(time);
+  }
 
   /// Announces work, so that plans are measured once that pays. Call it only when the engine has finished.
   void expect_steps(std::int64_t steps) {
@@ -96,6 +128,7 @@ class Stepper {
   int order_;
   int transforms_per_step_;
   void (*step_)(Relay, T, T);
+  T crossing_time_ = std::numeric_limits<T>::max();
   bool plans_measured_ = false;
   bool phase_tried_ = false;
 };
