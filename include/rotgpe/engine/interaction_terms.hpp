@@ -3,7 +3,9 @@
 #include <functional>
 #include <memory>
 #include <rotgpe/engine/density_terms.hpp>
+#include <rotgpe/engine/dipolar_term.hpp>
 #include <rotgpe/engine/flow_terms.hpp>
+#include <rotgpe/engine/nonlocal_terms.hpp>
 #include <vector>
 
 namespace rotgpe::detail {
@@ -28,6 +30,9 @@ class InteractionTerms {
           [interaction](int c, int d, T t) { return static_cast<T>(interaction.coupling(c, d, t)); });
     } else if constexpr (LocalNonlinearity<N>) {
       density_terms_.push_back(std::make_unique<LocalTerm<Dim, Real, N>>(interaction));
+    } else if constexpr (NonlocalInteraction<N>) {
+      static_assert(N::dimension == Dim, "rotgpe: the nonlocal interaction and the grid differ in dimension");
+      density_terms_.push_back(make_nonlocal_term(interaction, grid, threads));
     } else if constexpr (LinearCoupling<N>) {
       add_flow<LinearCouplingTerm<Dim, Real>>(add_linear_coupling(interaction), components_);
     } else if constexpr (DensityLoss<N>) {
@@ -64,6 +69,15 @@ class InteractionTerms {
  private:
   [[nodiscard]] std::size_t pairs() const { return at(components_, 0); }
   [[nodiscard]] std::size_t at(int c, int d) const { return slot(Index{c} * components_ + d); }
+
+  template <NonlocalInteraction N>
+  auto make_nonlocal_term(const N& interaction, const Grid<Dim, Real>& grid, int threads) const {
+    if constexpr (DipolarKernel<N>) {
+      return std::make_unique<DipolarTerm<Dim, Real, N>>(interaction, grid, components_, threads);
+    } else {
+      return std::make_unique<FourierKernelTerm<Dim, Real, N>>(interaction, grid, components_, threads);
+    }
+  }
 
   template <std::derived_from<FlowTerm<Dim, Real>> Term, std::copy_constructible... Args>
   void add_flow(const Args&... args) {

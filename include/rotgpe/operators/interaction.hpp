@@ -3,6 +3,7 @@
 // What may stand in the third place of an equation: nonlinearities, couplings and losses. In a mixture, an
 // operator that takes one density is given the total density and acts on every component.
 
+#include <optional>
 #include <rotgpe/operators/potential.hpp>
 
 namespace rotgpe {
@@ -46,6 +47,35 @@ concept CubicInteraction = requires(const N& cubic, int c, long double t) {
   { N::properties } -> std::convertible_to<Properties>;
 };
 
+/// When a nonlocal interaction pads the density with zeros. An axis is padded by 1.5 or 2 as soon as periodic
+/// images would change the term by about `tolerance`, relative to its L2 norm. So 0 always pads in full, and
+/// 1 never pads. The default is epsilon^(3/4) of the grid's precision: 2e-12 in double.
+struct Padding {
+  std::optional<double> tolerance{};
+};
+
+namespace detail {
+
+inline Padding require_valid(const Padding& padding) {
+  const double tolerance = padding.tolerance.value_or(0);
+  if (!is_finite(tolerance) || tolerance < 0 || tolerance > 1) {
+    reject("the padding's tolerance is ", tolerance, ", but must be from 0 to 1");
+  }
+  return padding;
+}
+
+}  // namespace detail
+
+/// The convolution of the density with a real, even kernel U(x, t), given as the integral of U exp(-i k x)
+/// for k in the original coordinates. It is called for every mode of every kick, possibly from several
+/// threads. No periodic image acts if U vanishes beyond the box's half-widths. A member padding() may return
+/// a Padding.
+template <class N>
+concept NonlocalInteraction = detail::SupportedDimension<N::dimension> &&
+    requires(const N& interaction, const detail::PointOf<N>& k, detail::EvaluationScalar<N> t) {
+  { interaction.fourier_kernel(k, t) } -> std::convertible_to<long double>;
+};
+
 /// Adds sum_d hermitian_matrix()(c, d) psi_d to the equation of component c.
 template <class N>
 concept LinearCoupling = requires(const N& coupling) {
@@ -73,8 +103,8 @@ concept CompositeInteraction = requires(const N& sum) {
 
 /// Any of these. One that is made for a number of components has a member components().
 template <class N>
-concept Interaction = CubicInteraction<N> || LocalNonlinearity<N> || LinearCoupling<N> || DensityLoss<N> ||
-    EdgeLoss<N> || CompositeInteraction<N>;
+concept Interaction = CubicInteraction<N> || LocalNonlinearity<N> || NonlocalInteraction<N> ||
+    LinearCoupling<N> || DensityLoss<N> || EdgeLoss<N> || CompositeInteraction<N>;
 
 /// The operator's own `properties`, or else what follows from its kind.
 template <Interaction N>
@@ -84,7 +114,7 @@ inline constexpr Properties properties_of = [] {
   } else {
     constexpr bool loss = DensityLoss<N> || EdgeLoss<N>;
     return Properties{.phase_only = !loss && !LinearCoupling<N>,
-                      .steady = !TimeDependentNonlinearity<N>,
+                      .steady = !TimeDependentNonlinearity<N> && !NonlocalInteraction<N>,
                       .commutes_with_potentials = !LinearCoupling<N>,
                       .conserves_mass = !loss};
   }

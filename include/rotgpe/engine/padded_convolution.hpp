@@ -1,0 +1,233 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <rotgpe/kernels/dispatch.hpp>
+#include <rotgpe/space/axis_transform.hpp>
+#include <rotgpe/space/distribution.hpp>
+#include <vector>
+
+namespace rotgpe::detail {
+
+/// Points along x, y and z. A plane has no y, and a line only z; a missing axis has one point.
+using Shape = std::array<Index, 3>;
+
+/// Where axis l of a grid stands in a Shape.
+template <int Dim>
+constexpr std::size_t shape_slot(int l) {
+  return l == Dim - 1 ? 2 : slot(l);
+}
+
+/// Applies a Fourier multiplier to a real field that is padded with zeros, but never stores or transforms a
+/// line that is all zero. Only the real-to-complex transform along z is stored, as [x][k_z][y], and only that
+/// is transposed under MPI. Each plane of one k_z is then padded, multiplied and cut back while it is in the
+/// cache.
+template <RealScalar Real>
+class PaddedConvolution {
+ public:
+  using Complex = std::complex<Real>;
+  using Axes = std::array<Axis<Real>, 3>;
+  /// Multiplies the line of all k_x at modes j_y and j_z. The transforms are not normalised.
+  using Multiplier = FunctionRef<void(Complex* line, Index j_y, Index j_z)>;
+
+  /// `padded` are periodic axes with at least as many points as `points`.
+  PaddedConvolution(const Shape& points, const Axes& padded, const Distribution<Real>& processes, int threads)
+      : points_(points),
+        padded_(padded),
+        processes_(processes),
+        modes_(padded[2].points / 2 + 1),
+        rows_(processes.slab(points[0], processes.rank()).count),
+        own_modes_(processes.slab(modes_, processes.rank())),
+        batch_{batch_for(0, padded[1].points * modes_), batch_for(1, points[0]),
+               batch_for(2, points[0] * points[1])},
+        along_x_(padded[0], batch_[0]),
+        along_y_(padded[1], batch_[1]),
+        spectrum_(rows_ * modes_ * points[1], "the spectrum of a padded density"),
+        workers_(slot(threads)) {
+    Index largest = batch_[2] * modes_;
+    for (const std::size_t l : {0U, 1U}) largest = std::max(largest, batch_[l] * padded[l].points);
+    for (Worker& worker : workers_) {
+      worker.padded_x = Buffer<Complex>(batch_[0] * padded[0].points);
+      worker.padded_y = Buffer<Complex>(batch_[1] * padded[1].points);
+      worker.padded_z = Buffer<Real>(batch_[2] * padded[2].points);
+      worker.modes = Buffer<Complex>(largest);
+      worker.values = Buffer<Complex>(largest);
+      worker.plane = Buffer<Complex>(is_plane() ? 0 : round_up(points[0], batch_[1]) * padded[1].points);
+    }
+    plan_real_transforms();
+  }
+
+  [[nodiscard]] const Axes& padded() const { return padded_; }
+
+  /// The j_z that this process multiplies.
+  [[nodiscard]] Slab own_modes() const { return own_modes_; }
+
+  [[nodiscard]] long double normalisation() const {
+    return 1.0L / padded_[0].points / padded_[1].points / padded_[2].points;
+  }
+
+  /// In place, on this process's slab. Collective.
+  void apply(Real* field, Multiplier multiply) {
+    for_each_batch_along_z(
+        [&](Worker& worker, Index first, Index count) { forward(worker, field, first, count); });
+    std::shared_ptr<Transposer<Real>> transposer;
+    if (processes_.ranks() > 1) {
+      transposer = processes_.transposer(points_[0], modes_, points_[1]);
+      transposer->move_to_columns(spectrum_.data());
+    }
+    processes_.collectively(
+        [&] { convolve(transposer ? transposer->columns() : spectrum_.data(), multiply); });
+    if (transposer) transposer->move_to_rows(spectrum_.data());
+    for_each_batch_along_z(
+        [&](Worker& worker, Index first, Index count) { backward(worker, field, first, count); });
+  }
+
+ private:
+  using Api = Fftw<Real>;
+
+  struct Worker {
+    Buffer<Complex> padded_x;  // input only, so these three keep their zeros
+    Buffer<Complex> padded_y;
+    Buffer<Real> padded_z;
+    Buffer<Complex> modes;
+    Buffer<Complex> values;
+    Buffer<Complex> plane;  // [x][k_y]
+  };
+
+  /// An even number of lines, which keeps every batch aligned.
+  [[nodiscard]] Index batch_for(std::size_t axis, Index lines) const {
+    constexpr Index batch_bytes = 8192;
+    const Index fitting = batch_bytes / (padded_[axis].points * Index{sizeof(Complex)});
+    const Index wish = std::min(std::clamp<Index>(fitting, 4, 16), std::max<Index>(lines, 2));
+    return static_cast<Index>(std::bit_floor(slot(wish)));
+  }
+
+  [[nodiscard]] bool is_plane() const { return padded_[1].points == 1; }
+
+  void plan_real_transforms() {
+    Worker& worker = workers_.front();
+    const Index length = padded_[2].points;
+    const fftw_iodim64 line{length, 1, 1};
+    const fftw_iodim64 to_modes{batch_[2], length, modes_};
+    const fftw_iodim64 to_values{batch_[2], modes_, length};
+    auto* modes = fftw_complexes(worker.modes.data());
+    real_forward_ = FftwPlan<Real>(
+        [&] { return Api::plan_r2c(1, &line, 1, &to_modes, worker.padded_z.data(), modes, FFTW_ESTIMATE); });
+    real_backward_ = FftwPlan<Real>([&] {
+      return Api::plan_c2r(1, &line, 1, &to_values, modes, fftw_reals(worker.values.data()), FFTW_ESTIMATE);
+    });
+  }
+
+  void share(Index count, FunctionRef<void(Worker&, Index)> work) {
+    parallel_for(count, static_cast<int>(workers_.size()), [&](Index begin, Index end, int thread) {
+      for (Index i = begin; i < end; ++i) work(workers_[slot(thread)], i);
+    });
+  }
+
+  /// work(worker, first line, lines). In three dimensions the lines of a batch have one x.
+  void for_each_batch_along_z(FunctionRef<void(Worker&, Index, Index)> work) {
+    const Index run = is_plane() ? rows_ : points_[1];
+    const Index batches = divide_up(run, batch_[2]);
+    share(is_plane() ? batches : rows_ * batches, [&](Worker& worker, Index i) {
+      const Index start = i % batches * batch_[2];
+      work(worker, i / batches * run + start, std::min(batch_[2], run - start));
+    });
+  }
+
+  [[nodiscard]] Complex* spectrum_of(Index line) {
+    return spectrum_.data() + line / points_[1] * modes_ * points_[1] + line % points_[1];
+  }
+
+  void forward(Worker& worker, const Real* field, Index first, Index count) {
+    for (Index i = 0; i < count; ++i) {
+      std::copy_n(field + (first + i) * points_[2], points_[2],
+                  worker.padded_z.data() + i * padded_[2].points);
+    }
+    Api::execute_r2c(real_forward_.get(), worker.padded_z.data(), fftw_complexes(worker.modes.data()));
+    if (is_plane()) {
+      std::copy_n(worker.modes.data(), count * modes_, spectrum_of(first));
+    } else {
+      kernel_->transpose(spectrum_of(first), points_[1], worker.modes.data(), modes_, count, modes_);
+    }
+  }
+
+  void backward(Worker& worker, Real* field, Index first, Index count) {
+    if (is_plane()) {
+      std::copy_n(spectrum_of(first), count * modes_, worker.modes.data());
+    } else {
+      kernel_->transpose(worker.modes.data(), modes_, spectrum_of(first), points_[1], modes_, count);
+    }
+    std::fill_n(worker.modes.data() + count * modes_, (batch_[2] - count) * modes_, Complex{});
+    Real* values = fftw_reals(worker.values.data());
+    Api::execute_c2r(real_backward_.get(), fftw_complexes(worker.modes.data()), values);
+    for (Index i = 0; i < count; ++i) {
+      std::copy_n(values + i * padded_[2].points, points_[2], field + (first + i) * points_[2]);
+    }
+  }
+
+  /// `columns` is [x][own k_z][y].
+  void convolve(Complex* columns, Multiplier multiply) {
+    if (!is_plane()) {
+      share(own_modes_.count, [&](Worker& worker, Index i) {
+        convolve_plane(worker, columns + i * points_[1], own_modes_.start + i, multiply);
+      });
+      return;
+    }
+    share(divide_up(own_modes_.count, batch_[0]), [&](Worker& worker, Index tile) {
+      const Index first = tile * batch_[0];
+      convolve_tile(worker, columns, own_modes_.count, first,
+                    [&](Complex* line, Index i) { multiply(line, 0, own_modes_.start + i); });
+    });
+  }
+
+  void convolve_plane(Worker& worker, Complex* plane, Index j_z, Multiplier multiply) {
+    const Index stride = own_modes_.count * points_[1];
+    const Index length = padded_[1].points;
+    for (Index first = 0; first < points_[0]; first += batch_[1]) {
+      for (Index i = 0; i < std::min(batch_[1], points_[0] - first); ++i) {
+        std::copy_n(plane + (first + i) * stride, points_[1], worker.padded_y.data() + i * length);
+      }
+      along_y_.forward(worker.padded_y.data(), worker.plane.data() + first * length);
+    }
+    for (Index first = 0; first < length; first += batch_[0]) {
+      convolve_tile(worker, worker.plane.data(), length, first,
+                    [&](Complex* line, Index j_y) { multiply(line, j_y, j_z); });
+    }
+    for (Index first = 0; first < points_[0]; first += batch_[1]) {
+      along_y_.backward(worker.plane.data() + first * length, worker.values.data());
+      for (Index i = 0; i < std::min(batch_[1], points_[0] - first); ++i) {
+        std::copy_n(worker.values.data() + i * length, points_[1], plane + (first + i) * stride);
+      }
+    }
+  }
+
+  /// Along x, for one batch of the `width` columns of a matrix: multiply(line, column).
+  template <std::invocable<Complex*, Index> Multiply>
+  void convolve_tile(Worker& worker, Complex* matrix, Index width, Index first, const Multiply& multiply) {
+    const Index length = padded_[0].points;
+    const Index count = std::min(batch_[0], width - first);
+    kernel_->transpose(worker.padded_x.data(), length, matrix + first, width, points_[0], count);
+    along_x_.forward(worker.padded_x.data(), worker.modes.data());
+    for (Index i = 0; i < count; ++i) multiply(worker.modes.data() + i * length, first + i);
+    along_x_.backward(worker.modes.data(), worker.values.data());
+    kernel_->transpose(matrix + first, width, worker.values.data(), length, count, points_[0]);
+  }
+
+  Shape points_;
+  Axes padded_;
+  const Distribution<Real>& processes_;
+  Index modes_;  // along z
+  Index rows_;   // this process's share of x
+  Slab own_modes_;
+  Shape batch_;
+  AxisTransform<Real> along_x_;
+  AxisTransform<Real> along_y_;
+  FftwPlan<Real> real_forward_;
+  FftwPlan<Real> real_backward_;
+  Buffer<Complex> spectrum_;
+  std::vector<Worker> workers_;
+  const Kernels<Real>* kernel_ = &kernels<Real>();
+};
+
+}  // namespace rotgpe::detail

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <rotgpe/kernels/dispatch.hpp>
+#include <rotgpe/operators/interaction.hpp>
+#include <rotgpe/space/grid.hpp>
+#include <vector>
+
+namespace rotgpe::detail {
+
+/// The first even length from `least` on that has no prime factor above 7.
+inline Index fast_length(Index least) {
+  for (Index length = round_up(least, 2);; length += 2) {
+    Index rest = length;
+    for (const Index prime : {2, 3, 5, 7}) {
+      while (rest % prime == 0) rest /= prime;
+    }
+    if (rest == 1) return length;
+  }
+}
+
+/// Chooses each axis's padded length from the density's profile along it. A periodic convolution with a
+/// truncated kernel is exact for two points that are less than half a period apart on every axis. With m_i
+/// the share of the mass at point i, and f_i the share that is further away from it, the error of the term
+/// relative to its L2 norm is about sqrt(sum of m_i f_i^2). Lengths only grow, so each axis changes at most
+/// twice.
+template <int Dim, RealScalar Real>
+class PaddingChoice {
+ public:
+  PaddingChoice(const Grid<Dim, Real>& grid, const Padding& padding, int threads)
+      : grid_(grid),
+        tolerance_(require_valid(padding).tolerance.value_or(
+            std::pow(static_cast<double>(std::numeric_limits<Real>::epsilon()), 0.75))),
+        lengths_(grid.points()),
+        ones_(slot(lengths_.back()), 1) {
+    for (std::size_t l = 0; l < slot(Dim); ++l) {
+      starts_[l + 1] = starts_[l] + grid.points()[l];
+      if (tolerance_ == 0) lengths_[l] = full_length(l);
+    }
+    for (int thread = 0; thread < threads; ++thread) profiles_.emplace_back(round_up(starts_.back(), 16));
+    total_.resize(slot(starts_.back()));
+    below_.resize(total_.size() + 1);
+  }
+
+  [[nodiscard]] const typename Grid<Dim, Real>::Indices& lengths() const { return lengths_; }
+
+  /// Whether the density can still change the lengths.
+  [[nodiscard]] bool is_open() const {
+    bool open = false;
+    for (std::size_t l = 0; l < slot(Dim); ++l) open = open || lengths_[l] < 2 * grid_.points()[l];
+    return open && tolerance_ < 1;
+  }
+
+  /// Counts the density on this process's line `number` along the last axis.
+  void add_line(int thread, Index number, const Real* density) {
+    Real* profile = profiles_[slot(thread)].data();
+    const Index size = grid_.points().back();
+    kernel_->add_scaled(profile + starts_[Dim - 1], 1, density, size);
+    if constexpr (Dim > 1) {
+      const auto mass = static_cast<Real>(dot(density, ones_.data(), size));
+      const Index lines_per_row = Dim == 3 ? grid_.points()[1] : 1;
+      profile[grid_.slab().start + number / lines_per_row] += mass;
+      if constexpr (Dim == 3) profile[starts_[1] + number % lines_per_row] += mass;
+    }
+  }
+
+  /// After all lines, which it then forgets. Collective.
+  void decide() {
+    std::fill(total_.begin(), total_.end(), 0.0L);
+    for (Buffer<Real>& profile : profiles_) {
+      for (Index i = 0; i < starts_.back(); ++i) total_[slot(i)] += std::exchange(profile[i], Real(0));
+    }
+    grid_.distribution().sum(total_);
+    std::array<long double, slot(Dim)> wishes{};
+    for (std::size_t l = 0; l < slot(Dim); ++l) wishes[l] = static_cast<long double>(needed_length(l));
+    grid_.distribution().maximum(wishes);  // MPI does not promise every rank the same round-off in a sum
+    for (std::size_t l = 0; l < slot(Dim); ++l) lengths_[l] = static_cast<Index>(wishes[l]);
+  }
+
+ private:
+  [[nodiscard]] Index full_length(std::size_t l) const { return fast_length(2 * grid_.points()[l]); }
+
+  [[nodiscard]] Index needed_length(std::size_t l) {
+    const Index n = grid_.points()[l];
+    for (const Index length : {n, fast_length(divide_up(3 * n, 2))}) {
+      if (length >= lengths_[l] && suffices(total_.data() + starts_[l], n, length)) return length;
+    }
+    return full_length(l);
+  }
+
+  [[nodiscard]] bool suffices(const long double* profile, Index n, Index length) {
+    for (Index i = 0; i < n; ++i) below_[slot(i + 1)] = below_[slot(i)] + profile[i];
+    const long double mass = below_[slot(n)];
+    if (!is_finite(mass) || mass == 0) return true;  // no padding would help
+    const Index reach = length / 2;
+    long double above = 0;  // summed from its own end, because a difference would lose a thin tail
+    long double squared_error = 0;
+    for (Index i = n - 1; i >= 0; --i) {
+      if (i + reach < n) above += profile[i + reach];
+      const long double far = (above + below_[slot(std::max<Index>(i - reach + 1, 0))]) / mass;
+      squared_error += profile[i] / mass * far * far;
+    }
+    return std::sqrt(squared_error) <= tolerance_;
+  }
+
+  Grid<Dim, Real> grid_;
+  double tolerance_;
+  typename Grid<Dim, Real>::Indices lengths_;
+  std::vector<Real> ones_;
+  std::array<Index, slot(Dim + 1)> starts_{};  // of each axis in a list of profiles
+  std::vector<Buffer<Real>> profiles_;         // one list for each thread
+  std::vector<long double> total_;
+  std::vector<long double> below_;
+  const Kernels<Real>* kernel_ = &kernels<Real>();
+};
+
+}  // namespace rotgpe::detail
