@@ -1,0 +1,22 @@
+# A script for cmake -P. COMPILER must refuse SOURCE, whose first line is "// expect: TEXT", and say TEXT.
+# INCLUDES holds directories, separated by colons.
+
+file(READ "${SOURCE}" text)
+if(NOT text MATCHES "^// expect: ([^\n]+)")
+  message(FATAL_ERROR "${SOURCE} must start with \"// expect: TEXT\".")
+endif()
+set(expected "${CMAKE_MATCH_1}")
+
+cmake_path(GET SOURCE PARENT_PATH directory)
+string(REPLACE ":" ";" includes "${INCLUDES}:${directory}/..")
+list(TRANSFORM includes PREPEND -I)
+set(ENV{LC_ALL} C)
+execute_process(COMMAND "${COMPILER}" -std=c++20 -fsyntax-only ${includes} "${SOURCE}"
+                RESULT_VARIABLE failed OUTPUT_VARIABLE output ERROR_VARIABLE output)
+
+string(FIND "${output}" "${expected}" position)
+if(NOT failed)
+  message(FATAL_ERROR "${SOURCE} compiles, but must not.")
+elseif(position EQUAL -1)
+  message(FATAL_ERROR "The compiler's message lacks \"${expected}\":\n${output}")
+endif()

@@ -1,0 +1,38 @@
+# Each tests/AREA/test_NAME.py is a file for unittest, and becomes the test AREA.NAME.
+
+# The first python3 on PATH often belongs to an environment that does not see the system's modules.
+set(modules "numpy, scipy, h5py, matplotlib")
+find_program(ROTGPE_PYTHON python3 DOC "Python for the tests, with ${modules}")
+set(python "")
+foreach(candidate ${ROTGPE_PYTHON} /usr/bin/python3)
+  execute_process(COMMAND ${candidate} -c "import ${modules}" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(NOT failed)
+    set(python ${candidate})
+    break()
+  endif()
+endforeach()
+if(NOT python)
+  rotgpe_leave_out("the tests that use Python" "They need python3 with ${modules}.")
+  return()
+endif()
+
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(script IN LISTS scripts)
+  cmake_path(GET script PARENT_PATH area)
+  cmake_path(GET script FILENAME file)
+  string(REGEX REPLACE "/test_(.*)\\.py$" ".\\1" name ${script})
+  set(label project)
+  set(environment "CXX=${CMAKE_CXX_COMPILER}" "CMAKE_COMMAND=${CMAKE_COMMAND}" "CMAKE_GENERATOR=${CMAKE_GENERATOR}")
+  if(area STREQUAL "command")
+    if(NOT TARGET rotgpe::hdf5 OR NOT TARGET rotgpe::png)
+      rotgpe_leave_out(tests/${script} "It needs rotgpe::hdf5 and rotgpe::png.")
+      continue()
+    endif()
+    set(label command)
+    set(environment ROTGPE_SIMULATE=$<TARGET_FILE:rotgpe_simulate>)
+    add_dependencies(rotgpe_all_tests rotgpe_simulate)
+  endif()
+  rotgpe_add_test(${name} LABELS ${label} ENVIRONMENT ${environment}
+                  COMMAND ${python} -m unittest discover -v -s ${CMAKE_CURRENT_SOURCE_DIR}/${area}
+                          -p ${file})
+endforeach()

@@ -1,0 +1,148 @@
+# Finds what the library builds on, for its own build and for find_package(rotgpe) alike.
+# Each search is a function, so that its variables stay out of the caller's project.
+
+option(ROTGPE_USE_OPENMP "Run on several threads if the compiler has OpenMP" ON)
+
+set(rotgpe_OPTIONAL_COMPONENTS hdf5 png mpi)
+
+# Links the libraries so that a program depends only on those that it calls, and leaves its other libraries
+# alone. The flags and files form one item, because CMake may reorder or drop separate ones.
+function(_rotgpe_link_as_needed target)
+  include(CheckLinkerFlag)
+  set(CMAKE_REQUIRED_QUIET ON)
+  check_linker_flag(CXX "-Wl,--push-state,--as-needed,--pop-state" ROTGPE_LINKER_HAS_PUSH_STATE)
+  if(NOT ROTGPE_LINKER_HAS_PUSH_STATE)
+    target_link_libraries(${target} INTERFACE ${ARGN})
+    return()
+  endif()
+  list(JOIN ARGN "\" \"" files)
+  target_link_libraries(${target} INTERFACE "-Wl,--push-state,--as-needed \"${files}\" -Wl,--pop-state")
+  foreach(library IN LISTS ARGN)
+    cmake_path(GET library PARENT_PATH directory)
+    if(NOT directory IN_LIST CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES)
+      target_link_directories(${target} INTERFACE "${directory}") # for the run-time search path
+    endif()
+  endforeach()
+endfunction()
+
+# Defines rotgpe::dependencies, or says in rotgpe_core_PROBLEM why it cannot.
+function(rotgpe_find_core)
+  set(rotgpe_core_PROBLEM "" PARENT_SCOPE)
+  if(TARGET rotgpe::dependencies)
+    return()
+  endif()
+  if(NOT CMAKE_CXX_COMPILER_LOADED)
+    set(rotgpe_core_PROBLEM "rotgpe needs a project that enables the language CXX." PARENT_SCOPE)
+    return()
+  endif()
+
+  if(NOT TARGET Eigen3::Eigen)
+    # No version here: Eigen's package would then refuse every later major version.
+    find_package(Eigen3 QUIET NO_MODULE)
+    if(NOT Eigen3_FOUND OR Eigen3_VERSION VERSION_LESS 3.4)
+      set(rotgpe_core_PROBLEM
+          "rotgpe needs Eigen 3.4 or later. Install it (Debian: libeigen3-dev) or set Eigen3_ROOT." PARENT_SCOPE)
+      return()
+    endif()
+  endif()
+
+  list(PREPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
+  find_package(FFTW MODULE QUIET)
+  if(NOT FFTW_FOUND)
+    set(rotgpe_core_PROBLEM "rotgpe needs FFTW 3. Install it (Debian: libfftw3-dev) or set FFTW_ROOT."
+        PARENT_SCOPE)
+    return()
+  endif()
+
+  add_library(rotgpe::dependencies INTERFACE IMPORTED)
+  target_include_directories(rotgpe::dependencies INTERFACE ${FFTW_INCLUDE_DIRS})
+  _rotgpe_link_as_needed(rotgpe::dependencies ${FFTW_LIBRARIES})
+  find_package(Threads QUIET)
+  target_link_libraries(rotgpe::dependencies INTERFACE Eigen3::Eigen $<TARGET_NAME_IF_EXISTS:Threads::Threads>)
+  if(ROTGPE_USE_OPENMP)
+    find_package(OpenMP QUIET COMPONENTS CXX)
+    if(OpenMP_CXX_FOUND)
+      target_link_libraries(rotgpe::dependencies INTERFACE OpenMP::OpenMP_CXX)
+    elseif(NOT rotgpe_FIND_QUIETLY)
+      message(STATUS "rotgpe runs on one thread, since this compiler has no OpenMP (Debian's clang: libomp-dev).")
+    endif()
+  endif()
+endfunction()
+
+# The next three define rotgpe::NAME with their arguments, or say what is missing in `needs`.
+
+function(_rotgpe_find_png)
+  set(needs "libpng (Debian: libpng-dev; or set PNG_ROOT)" PARENT_SCOPE)
+  find_package(PNG QUIET)
+  if(PNG_FOUND)
+    add_library(rotgpe::png INTERFACE IMPORTED ${ARGN})
+    target_link_libraries(rotgpe::png INTERFACE rotgpe::rotgpe PNG::PNG)
+  endif()
+endfunction()
+
+# CMake's FindHDF5 stops a project that has not enabled C, so this looks for the files itself.
+function(_rotgpe_find_hdf5)
+  set(needs "the C library of HDF5 (Debian: libhdf5-dev; or set HDF5_ROOT)" PARENT_SCOPE)
+  if(TARGET HDF5::HDF5) # the project has chosen one, and a program must not hold two
+    add_library(rotgpe::hdf5 INTERFACE IMPORTED ${ARGN})
+    target_link_libraries(rotgpe::hdf5 INTERFACE rotgpe::rotgpe HDF5::HDF5)
+    return()
+  endif()
+  if(CMAKE_DISABLE_FIND_PACKAGE_HDF5)
+    return()
+  endif()
+
+  list(PREPEND CMAKE_PREFIX_PATH ${HDF5_ROOT} $ENV{HDF5_ROOT})
+  find_path(ROTGPE_HDF5_INCLUDE_DIR hdf5.h PATH_SUFFIXES hdf5/serial)
+  find_library(ROTGPE_HDF5_LIBRARY NAMES hdf5_serial hdf5 NAMES_PER_DIR)
+  mark_as_advanced(ROTGPE_HDF5_INCLUDE_DIR ROTGPE_HDF5_LIBRARY)
+  if(NOT EXISTS "${ROTGPE_HDF5_INCLUDE_DIR}/H5pubconf.h" OR NOT EXISTS "${ROTGPE_HDF5_LIBRARY}")
+    return()
+  endif()
+
+  set(libraries "${ROTGPE_HDF5_LIBRARY}")
+  file(STRINGS "${ROTGPE_HDF5_INCLUDE_DIR}/H5pubconf.h" parallel REGEX "^#define H5_HAVE_PARALLEL 1")
+  if(parallel)
+    find_package(MPI QUIET COMPONENTS CXX)
+    if(NOT MPI_CXX_FOUND)
+      set(needs "MPI, because ${ROTGPE_HDF5_LIBRARY} is a parallel build" PARENT_SCOPE)
+      return()
+    endif()
+    list(APPEND libraries MPI::MPI_CXX)
+  endif()
+  add_library(rotgpe::hdf5 INTERFACE IMPORTED ${ARGN})
+  target_include_directories(rotgpe::hdf5 INTERFACE "${ROTGPE_HDF5_INCLUDE_DIR}")
+  target_link_libraries(rotgpe::hdf5 INTERFACE rotgpe::rotgpe ${libraries})
+endfunction()
+
+function(_rotgpe_find_mpi)
+  set(needs "MPI and FFTW's MPI library (Debian: libopenmpi-dev and libfftw3-mpi-dev)" PARENT_SCOPE)
+  list(PREPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
+  find_package(FFTW MODULE QUIET)
+  if(NOT FFTW_MPI_LIBRARIES)
+    return()
+  endif()
+  find_package(MPI QUIET COMPONENTS CXX) # MPI's C API, for the C++ compiler
+  if(MPI_CXX_FOUND)
+    add_library(rotgpe::mpi INTERFACE IMPORTED ${ARGN})
+    target_include_directories(rotgpe::mpi INTERFACE "${FFTW_MPI_INCLUDE_DIR}")
+    target_compile_definitions(rotgpe::mpi INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+    _rotgpe_link_as_needed(rotgpe::mpi ${FFTW_MPI_LIBRARIES} ${FFTW_LIBRARIES})
+    target_link_libraries(rotgpe::mpi INTERFACE rotgpe::rotgpe MPI::MPI_CXX)
+  endif()
+endfunction()
+
+# rotgpe_find_component(NAME [GLOBAL]) defines rotgpe::NAME, or says in rotgpe_NAME_PROBLEM why it cannot.
+function(rotgpe_find_component name)
+  set(problem "")
+  if(NOT name IN_LIST rotgpe_OPTIONAL_COMPONENTS)
+    list(JOIN rotgpe_OPTIONAL_COMPONENTS ", " known)
+    set(problem "rotgpe has no component \"${name}\". It has ${known}.")
+  elseif(NOT TARGET rotgpe::${name})
+    cmake_language(CALL _rotgpe_find_${name} ${ARGN})
+    if(NOT TARGET rotgpe::${name})
+      set(problem "rotgpe::${name} is not available. It needs ${needs}.")
+    endif()
+  endif()
+  set(rotgpe_${name}_PROBLEM "${problem}" PARENT_SCOPE)
+endfunction()

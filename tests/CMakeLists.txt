@@ -1,0 +1,17 @@
+# Each test has one of these labels:
+#   quick, slow  Catch2's test cases without and with the tag [slow], and the kernels
+#   programs     users' programs
+#   command      the program behind examples/run
+#   mpi          all that runs under mpirun (programs and examples keep their own label too)
+#   project      compile errors, packaging, scripts and docs
+#   examples     each example, if ROTGPE_BUILD_EXAMPLES is on
+# The target rotgpe_all_tests builds what all but the last need.
+
+add_custom_target(rotgpe_all_tests)
+
+include(${PROJECT_SOURCE_DIR}/cmake/PythonTests.cmake)
+include(${PROJECT_SOURCE_DIR}/cmake/CatchTests.cmake)
+include(${PROJECT_SOURCE_DIR}/cmake/CompileTests.cmake)
+
+add_subdirectory(programs)
+add_subdirectory(kernels/standalone)
