@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <exception>
@@ -78,6 +79,14 @@ class Distribution {
       error = std::current_exception();
     }
     agree(error);
+  }
+
+  /// Ranks that were given different arguments would otherwise hang or compute nonsense.
+  void require_same(std::string_view name, long double value) const {
+    std::array extremes{value, -value};
+    maximum(extremes);
+    if (extremes[0] == -extremes[1]) return;
+    reject(name, " ranges from ", -extremes[1], " to ", extremes[0], ", but must be the same on all ranks");
   }
 
   [[nodiscard]] bool any(bool condition) const {

@@ -78,6 +78,9 @@ class FftwPlan {
 
   [[nodiscard]] Plan get() const { return plan_.get(); }
 
+  /// Forgets a plan that can no longer be destroyed.
+  void abandon() { [[maybe_unused]] Plan leaked = plan_.release(); }
+
  private:
   struct Destroy {
     void operator()(Plan plan) const {

@@ -102,6 +102,11 @@ class Grid {
        std::shared_ptr<const detail::Distribution<Real>> distribution)
       : points_(points), half_widths_(half_widths), bases_(bases), distribution_(std::move(distribution)) {
     distribution_->collectively([this] { check_and_count(); });
+    for (int l = 0; l < Dim && distribution_->ranks() > 1; ++l) {
+      distribution_->require_same(detail::text("points[", l, "]"), static_cast<long double>(axis(l).points));
+      distribution_->require_same(detail::text("half_widths[", l, "]"), axis(l).half_width);
+      distribution_->require_same(detail::text("bases[", l, "]"), static_cast<int>(axis(l).basis));
+    }
     slab_ = distribution_->slab(points_[0], distribution_->rank());
   }
 

@@ -74,6 +74,8 @@ class State {
       if (components < 1 || components > most_components) {
         detail::reject("components is ", components, ", but must be from 1 to ", most_components);
       }
+      grid_.distribution().require_same("components", components);
+      grid_.distribution().require_same("the time", clock.time);
       data_ = detail::Buffer<Complex>(components * grid_.local_size(), detail::text("a state on ", grid_));
     });
   }
