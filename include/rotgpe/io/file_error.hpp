@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <rotgpe/core/errors.hpp>
+#include <stdexcept>
+
+namespace rotgpe {
+
+/// A file cannot be read or written, or does not hold what it should. The message names it and the cause.
+class FileError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+namespace detail {
+
+template <Printable... Parts>
+[[noreturn, gnu::cold, gnu::noinline]] void reject_file(const std::filesystem::path& path,
+                                                        const Parts&... parts) {
+  throw FileError(text("rotgpe: '", path.string(), "' ", parts...));
+}
+
+/// Tells a missing file from a directory, before a reader can only say that it failed.
+inline void require_regular_file(const std::filesystem::path& path) {
+  std::error_code error;
+  const std::filesystem::file_status status = std::filesystem::status(path, error);
+  if (error) reject_file(path, "cannot be read: ", error.message());
+  if (!std::filesystem::is_regular_file(status))
+    reject_file(path, "cannot be read: it is not a regular file");
+}
+
+}  // namespace detail
+}  // namespace rotgpe
