@@ -67,12 +67,19 @@ TEST_CASE("an observer that throws on one rank meets the others inside a collect
   const auto equation = test_equation<2>(1);
   auto state = lopsided_state(small_grid());
   Solver solver(small_grid(), equation);
+  const bool swallows = GENERATE(false, true);
+  std::vector<double> masses;
   const auto observer = [&](const auto& now) {
     if (is_last_rank() && now.time() > 0.3) throw std::runtime_error("disk full");
-    CHECK(observables(equation, now).mass > 0);
+    try {
+      masses.push_back(observables(equation, now).mass);
+    } catch (const std::runtime_error&) {
+      if (!swallows) throw;
+    }
   };
   CHECK_THROWS_WITH(solver.advance(state, 1.0, Steps{4}, observer), mentions("disk full"));
   CHECK(state.time() == 0.5);
+  CHECK(masses.size() == 1);
 }
 
 TEST_CASE("one rank's observer stops all") {

@@ -86,7 +86,7 @@ template <int Dim, RealScalar Real>
 
 /// The same for an Eigen vector.
 template <int Dim, RealScalar Real, class Vector>
-requires std::derived_from<Vector, Eigen::MatrixBase<Vector>> &&(Vector::SizeAtCompileTime == Dim)
+requires detail::EigenDense<Vector> &&(Vector::SizeAtCompileTime == Dim)
     [[nodiscard]] std::complex<Real> value_at(const State<Dim, Real>& state, const Vector& x,
                                               int component = 0) {
   typename Grid<Dim, Real>::Lengths coordinates{};

@@ -12,6 +12,19 @@ using Point = Eigen::Matrix<Real, Dim, 1>;
 template <int Dim, RealScalar Real = double>
 using SquareMatrix = Eigen::Matrix<Real, Dim, Dim>;
 
+namespace detail {
+
+template <class Derived>
+void as_eigen_dense(const Eigen::DenseBase<Derived>& /*value*/) {}
+
+/// Any dense Eigen object. Views such as segment() derive from the base of another type than their own.
+template <class T>
+concept EigenDense = requires(const T& value) {
+  detail::as_eigen_dense(value);
+};
+
+}  // namespace detail
+
 /// R in x = R xi, from Lagrangian to original coordinates: [[cos, sin], [-sin, cos]] on the first two axes.
 template <int Dim, RealScalar Real>
 SquareMatrix<Dim, Real> rotation_matrix([[maybe_unused]] Real angle) {

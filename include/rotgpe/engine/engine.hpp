@@ -34,6 +34,7 @@ class Engine {
   }
 
   [[nodiscard]] Sweeper<Dim, Real>& sweeper() { return sweeper_; }
+  [[nodiscard]] Hamiltonian<Dim, Real>& hamiltonian() { return kick_.hamiltonian(); }
   [[nodiscard]] const Grid<Dim, Real>& grid() const { return sweeper_.grid(); }
   [[nodiscard]] int components() const { return kick_.hamiltonian().components(); }
   [[nodiscard]] const Frame<T>& frame() const { return kick_.hamiltonian().frame(); }
@@ -91,8 +92,6 @@ class Engine {
     Kick<T> kick;
     T after = 0;
   };
-
-  [[nodiscard]] Hamiltonian<Dim, Real>& hamiltonian() { return kick_.hamiltonian(); }
 
   [[nodiscard]] T duration(Side side) const { return side == before_kick ? stage_.before : stage_.after; }
 

@@ -54,13 +54,15 @@ struct ScalarKernels {
 
   /// psi *= exp(-i phase). Returns false if a phase is not finite.
   [[gnu::noinline]] static bool rotate(Complex* psi, const Real* phase, Index count) {
+    // At least double and through volatile pointers, so that -ffast-math keeps libm's exact range reduction.
+    using Wide = Time<Real>;
+    Wide (*const volatile cosine)(Wide) = std::cos;
+    Wide (*const volatile sine)(Wide) = std::sin;
     bool finite = true;
     for (Index i = 0; i < count; ++i) {
       finite = finite && is_finite(phase[i]);
-      // At least double and through volatile, so that -ffast-math keeps libm's exact range reduction.
-      const volatile Time<Real> angle = phase[i];
       psi[i] =
-          times(psi[i], Complex(static_cast<Real>(std::cos(angle)), static_cast<Real>(-std::sin(angle))));
+          times(psi[i], Complex(static_cast<Real>(cosine(phase[i])), static_cast<Real>(-sine(phase[i]))));
     }
     return finite;
   }

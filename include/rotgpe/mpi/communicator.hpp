@@ -11,7 +11,9 @@
 
 #include <array>
 #include <exception>
+#include <limits>
 #include <memory>
+#include <rotgpe/core/function_ref.hpp>
 #include <rotgpe/mpi/error_record.hpp>
 #include <string>
 
@@ -28,8 +30,9 @@ inline bool mpi_is_running() {
 /// The library's private duplicate of a user's communicator, and the protocol that keeps errors from hanging
 /// it.
 ///
-/// Every collective operation starts with agree(). A rank that fails calls agree(error) instead of its next
-/// operation, so the two always meet, wherever the others are, and all ranks throw.
+/// Every collective operation starts with a poll, and every collectively() scope ends with one. A rank that
+/// fails skips to the end of its scope, so its poll always meets the others' next one, however deep they are.
+/// They then refuse all communication until they reach the end of that same scope, and there all ranks throw.
 class Communicator {
  public:
   /// One for each user's communicator, shared by all its grids. Collective on first use.
@@ -79,40 +82,63 @@ class Communicator {
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] int ranks_on_node() const { return ranks_on_node_; }
 
-  /// If any rank has an error, all throw that of the lowest such rank.
-  void agree(const std::exception_ptr& error) {
-    if (error && error == agreed_) std::rethrow_exception(error);  // on its way out through an outer scope
-    const Poll result = poll(error != nullptr, false);
-    if (result.first_failed == size_ && result.first_gone == size_) return;
-    if (result.first_gone == size_) {
-      agreed_ = share(error, result.first_failed);
-    } else if (error) {
-      agreed_ = error;
-    } else {
-      agreed_ = std::make_exception_ptr(std::runtime_error(text(
-          "rotgpe: rank ", result.first_gone, " has ended, but every rank must make each collective call")));
+  /// Throws if another rank has failed or ended.
+  void check() {
+    if (!unwinding()) poll_for_errors(nullptr);
+    if (unwinding()) std::rethrow_exception(agreed_);
+  }
+
+  void collectively(FunctionRef<void()> work) {
+    std::exception_ptr error;
+    ++depth_;
+    try {
+      work();
+    } catch (...) {
+      error = std::current_exception();
     }
-    std::rethrow_exception(agreed_);
+    if (!unwinding()) poll_for_errors(error);
+    const bool failed = unwinding();
+    if (failed_depth_ == depth_--) failed_depth_ = never;
+    if (failed) std::rethrow_exception(agreed_);
   }
 
   /// Waits for all ranks to leave, and makes any operation that the others still start throw.
   void leave() {
-    while (poll(false, true).first_working < size_) {
+    while (poll(false, true).first_working != never) {
     }
   }
 
  private:
-  /// Lowest ranks; size() for none.
+  static constexpr int never = std::numeric_limits<int>::max();
+
+  /// Minima over the ranks; `never` for none.
   struct Poll {
     int first_failed;
+    int failed_depth;
     int first_gone;
     int first_working;
   };
 
+  [[nodiscard]] bool unwinding() const { return failed_depth_ != never; }
+
   [[nodiscard]] Poll poll(bool failed, bool gone) const {
-    std::array lowest{failed ? rank_ : size_, gone ? rank_ : size_, gone ? size_ : rank_};
+    std::array lowest{failed ? rank_ : never, failed ? depth_ : never, gone ? rank_ : never,
+                      gone ? never : rank_};
     MPI_Allreduce(MPI_IN_PLACE, lowest.data(), lowest.size(), MPI_INT, MPI_MIN, handle_);
-    return {lowest[0], lowest[1], lowest[2]};
+    return {lowest[0], lowest[1], lowest[2], lowest[3]};
+  }
+
+  void poll_for_errors(const std::exception_ptr& error) {
+    const Poll result = poll(error != nullptr, false);
+    if (result.first_gone != never) {
+      const std::string message = text("rotgpe: rank ", result.first_gone,
+                                       " has ended, but every rank must make each collective call");
+      agreed_ = error ? error : std::make_exception_ptr(std::runtime_error(message));
+      failed_depth_ = 0;  // for good
+    } else if (result.first_failed != never) {
+      agreed_ = share(error, result.first_failed);
+      failed_depth_ = result.failed_depth;
+    }
   }
 
   void broadcast(std::string& words, int root) const {
@@ -128,15 +154,20 @@ class Communicator {
     ErrorRecord first = own;
     MPI_Bcast(&first.kind, sizeof first.kind, MPI_BYTE, origin, handle_);
     MPI_Bcast(&first.time, 1, MPI_DOUBLE, origin, handle_);
+    int relayed = error == agreed_ ? 1 : 0;  // already shared in an inner scope
+    MPI_Bcast(&relayed, 1, MPI_INT, origin, handle_);
     broadcast(first.type, origin);
     broadcast(first.message, origin);
-    return error && own.type == first.type ? error : recreate_error(first, origin);
+    const bool keep = error && (own.type == first.type || (relayed != 0 && error == agreed_));
+    return keep ? error : recreate_error(first, origin);
   }
 
   MPI_Comm handle_ = MPI_COMM_NULL;
   int rank_ = 0;
   int size_ = 1;
   int ranks_on_node_ = 1;
+  int depth_ = 0;             // of nested collectively() scopes
+  int failed_depth_ = never;  // the scope at whose end `agreed_` is due
   std::exception_ptr agreed_;
 };
 

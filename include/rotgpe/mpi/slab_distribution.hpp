@@ -36,14 +36,14 @@ class SlabDistribution final : public Distribution<Real> {
 
   void sum(std::span<long double> values) const override { reduce(values, MPI_SUM); }
   void maximum(std::span<long double> values) const override { reduce(values, MPI_MAX); }
-  void agree(const std::exception_ptr& error) const override { communicator_->agree(error); }
+  void collectively(FunctionRef<void()> work) const override { communicator_->collectively(work); }
 
   void collect(std::span<const std::byte> bytes, typename Distribution<Real>::SlabSink sink) const override {
     std::vector<long double> sizes(slot(ranks()));
     sizes[slot(rank())] = static_cast<long double>(bytes.size());
     maximum(sizes);
     Buffer<std::byte> share;
-    this->collectively([&] {
+    collectively([&] {
       if (rank() != 0) return;
       share = Buffer<std::byte>(static_cast<Index>(*std::max_element(sizes.begin(), sizes.end())),
                                 "another rank's slab");
@@ -59,7 +59,9 @@ class SlabDistribution final : public Distribution<Real> {
         error = std::current_exception();
       }
     }
-    agree(error);
+    collectively([&] {
+      if (error) std::rethrow_exception(error);
+    });
   }
 
   /// Lends from a pool, so that a solver, its observer and its health check share one transposed slab.
@@ -71,18 +73,18 @@ class SlabDistribution final : public Distribution<Real> {
     });
     if (idle != pool_.end()) return *idle;
     std::shared_ptr<SlabTransposer<Real>> made;
-    this->collectively([&] {
+    collectively([&] {
       std::erase_if(pool_, is_idle);
       made = std::make_shared<SlabTransposer<Real>>(communicator_, shape);
     });
-    this->collectively([&] { made->plan(); });
+    collectively([&] { made->plan(); });
     return pool_.emplace_back(std::move(made));
   }
 
  private:
   /// Through rank 0, so that every rank gets the same bits and takes the same branches.
   void reduce(std::span<long double> values, MPI_Op operation) const {
-    agree(nullptr);
+    communicator_->check();
     const auto count = static_cast<int>(values.size());
     MPI_Reduce(rank() == 0 ? MPI_IN_PLACE : values.data(), rank() == 0 ? values.data() : nullptr, count,
                MPI_LONG_DOUBLE, operation, 0, communicator_->handle());

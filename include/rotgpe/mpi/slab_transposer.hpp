@@ -66,7 +66,7 @@ class SlabTransposer final : public Transposer<Real> {
   void copy_to_columns(const Complex* rows) override { to_columns(const_cast<Complex*>(rows), false); }
 
   void move_to_rows(Complex* rows) override {
-    communicator_->agree(nullptr);
+    communicator_->check();
     for (Index row = 0; row < row_slab(0).count; row += rows_per_round_) {
       for_column_pieces(row,
                         [](Complex* field, Complex* block, Index size) { std::copy_n(field, size, block); });
@@ -131,7 +131,7 @@ class SlabTransposer final : public Transposer<Real> {
   }
 
   void to_columns(Complex* rows, bool may_overwrite) {
-    communicator_->agree(nullptr);
+    communicator_->check();
     for (Index row = 0; row < row_slab(0).count; row += rows_per_round_) {
       if (may_overwrite && is_already_packed(row)) {
         exchange(rows + row * row_size(), column_blocks_.data());

@@ -25,7 +25,7 @@ class TabulatedPotential {
 
   /// From x -> V(x). A declared symmetry is checked at every point, which doubles the calls.
   template <std::invocable<const Point<Dim, Real>&> Function>
-  requires(!std::derived_from<Function, Eigen::EigenBase<Function>>)
+  requires(!detail::EigenDense<Function>)
       TabulatedPotential(const Grid<Dim, Real>& grid, Function function, Symmetry symmetry = Symmetry::none,
                          const Rotation<detail::Given<Real>>& rotation = {})
       : grid_(grid), symmetry_(symmetry), rotation_(detail::require_plane<Dim>(rotation)) {

@@ -11,7 +11,7 @@ namespace rotgpe {
 /// An Eigen array or expression whose entries run like a grid's: a vector, or a row-major matrix.
 /// Eigen's default, a column-major matrix, would swap the axes.
 template <class Array>
-concept GridOrderedArray = std::derived_from<Array, Eigen::DenseBase<Array>> &&
+concept GridOrderedArray = detail::EigenDense<Array> &&
     (Array::IsVectorAtCompileTime != 0 || Array::IsRowMajor != 0);
 
 /// Such an array with complex values of its own that can be written.

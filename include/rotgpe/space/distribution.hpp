@@ -3,7 +3,6 @@
 #include <array>
 #include <complex>
 #include <cstddef>
-#include <exception>
 #include <memory>
 #include <rotgpe/core/function_ref.hpp>
 #include <rotgpe/core/parallel.hpp>
@@ -55,10 +54,8 @@ class Distribution {
   virtual void sum(std::span<long double> /*values*/) const {}
   virtual void maximum(std::span<long double> /*values*/) const {}
 
-  /// Throws on every process if any has an error.
-  virtual void agree(const std::exception_ptr& error) const {
-    if (error) std::rethrow_exception(error);
-  }
+  /// Runs the work, which may itself be collective, and raises an error of one process on all.
+  virtual void collectively(FunctionRef<void()> work) const { work(); }
 
   /// Hands each process's bytes in turn to `sink` on rank 0, which holds one share at a time.
   virtual void collect(std::span<const std::byte> bytes, SlabSink sink) const { sink(0, bytes); }
@@ -67,18 +64,6 @@ class Distribution {
   [[nodiscard]] virtual std::shared_ptr<Transposer<Real>> transposer(Index /*n0*/, Index /*n1*/,
                                                                      Index /*tuple*/) const {
     throw std::logic_error("rotgpe: a single process has nothing to transpose");
-  }
-
-  /// Runs the work, and raises an error of one process on all. The work may itself be collective, because
-  /// every collective member starts by agreeing.
-  void collectively(FunctionRef<void()> work) const {
-    std::exception_ptr error;
-    try {
-      work();
-    } catch (...) {
-      error = std::current_exception();
-    }
-    agree(error);
   }
 
   /// Ranks that were given different arguments would otherwise hang or compute nonsense.

@@ -19,8 +19,7 @@ struct Clock {
 
 /// x -> psi(x), real or complex.
 template <class F, int Dim, class Real>
-concept WaveFunction =
-    !std::derived_from<F, Eigen::EigenBase<F>> && requires(F f, const Point<Dim, Real>& x) {
+concept WaveFunction = !detail::EigenDense<F> && requires(F f, const Point<Dim, Real>& x) {
   std::complex<long double>(f(x));
 };
 
