@@ -39,8 +39,9 @@ def wrapped(programs: list[Path]) -> list[str]:
 
 
 def translation_units() -> dict[str, list[str]]:
-    """The largest first. Left out are the files that must not compile, and the two lines of tests/main.cpp."""
-    sources = sorted(path for top in ("benchmarks", "examples", "tests") for path in (ROOT / top).glob("**/*.cpp"))
+    """Left out are the files that must not compile, and the two lines of tests/main.cpp."""
+    tops = (ROOT / "benchmarks", ROOT / "examples", TESTS)
+    sources = sorted(path for top in tops for path in top.glob("**/*.cpp"))
     sources = [path for path in sources if path.parent not in (TESTS, TESTS / "compile_errors")]
     texts = {path: path.read_text() for path in sources}
     runners = [path for path in sources if "CATCH_CONFIG_RUNNER" in texts[path]]
@@ -74,7 +75,8 @@ def main() -> int:
         path.write_text("".join(f"{line}  // NOLINT(bugprone-suspicious-include)\n" for line in lines))
         command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(path), "--", *flags]
         result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-        print(f"clang-tidy on the {name}: {result.stdout if result.returncode else 'no findings'}", flush=True)
+        findings = result.stdout if result.returncode else "no findings"
+        print(f"clang-tidy on the {name}: {findings}", flush=True)
         return result.returncode == 0
 
     with ThreadPoolExecutor(jobs) as pool:

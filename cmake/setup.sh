@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034  # the variables are for the scripts that read this file
 # What examples/run, tests/run, benchmarks/run and .ci/run share. It prints to standard error only.
 
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
@@ -10,7 +10,6 @@ core_packages=(g++ cmake ninja-build libeigen3-dev libfftw3-dev)
 file_packages=(libpng-dev libhdf5-dev)
 mpi_packages=(libopenmpi-dev openmpi-bin libfftw3-mpi-dev)
 python_packages=(python3 python3-numpy python3-scipy python3-h5py python3-matplotlib)
-# shellcheck disable=SC2034  # for the scripts that read this file
 test_packages=("${core_packages[@]}" "${file_packages[@]}" "${mpi_packages[@]}" "${python_packages[@]}"
   "libcatch2-dev|catch2" git)
 

@@ -56,8 +56,8 @@ class Consumers(unittest.TestCase):
 
     def configure(self, *flags):
         # Some compilers link every library that is named, and this makes all of them do so.
-        return run(CMAKE, "-S", self.scratch / "consumer", "-B", self.build, "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON",
-                   "-DCMAKE_EXE_LINKER_FLAGS=-Wl,--no-as-needed", *flags)
+        return run(CMAKE, "-S", self.scratch / "consumer", "-B", self.build, *flags,
+                   "-DCMAKE_EXE_LINKER_FLAGS=-Wl,--no-as-needed", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
 
     def only_libraries(self, *names):
         """Flags that hide all of the machine's libraries but these."""
@@ -78,7 +78,8 @@ class Consumers(unittest.TestCase):
         run(CMAKE, "--build", self.build, "--target", "consumer")
         self.assertAlmostEqual(float(run(self.build / "consumer")), 1, delta=1e-10)
 
-        needed = re.findall(r"\(NEEDED\)[^\[]*\[lib(\w+)", run("readelf", "--dynamic", self.build / "consumer"))
+        dynamic = run("readelf", "--dynamic", self.build / "consumer")
+        needed = re.findall(r"\(NEEDED\)[^\[]*\[lib(\w+)", dynamic)
         self.assertEqual([name for name in needed if re.match("fftw|hdf5|png|mpi", name)], ["fftw3"])
 
         commands = json.loads((self.build / "compile_commands.json").read_text())
@@ -119,7 +120,8 @@ class Consumers(unittest.TestCase):
         self.assertIn("-DOMPI_SKIP_MPICXX", (self.build / "compile_commands.json").read_text())
 
     def test_missing_components_name_their_packages(self):
-        with self.assertRaisesRegex(RuntimeError, 'libhdf5-dev.*libpng-dev.*libfftw3-mpi-dev.*no component "gpu"'):
+        advice = 'libhdf5-dev.*libpng-dev.*libfftw3-mpi-dev.*no component "gpu"'
+        with self.assertRaisesRegex(RuntimeError, advice):
             self.configure(*self.installed, ALL_COMPONENTS + ";gpu", *self.only_libraries("fftw3"))
 
     def test_missing_fftw_names_its_package(self):

@@ -10,8 +10,8 @@ from pathlib import Path
 SETUP = Path(__file__).resolve().parents[2] / "cmake" / "setup.sh"
 
 STAND_INS = {
-    "dpkg-query": 'if [ $# = 2 ]; then echo $INSTALLED; else case " $INSTALLED " in *" $3 "*) echo installed;; '
-                  "*) exit 1;; esac; fi",
+    "dpkg-query": 'if [ $# = 2 ]; then echo $INSTALLED; exit; fi\n'
+                  'case " $INSTALLED " in *" $3 "*) echo installed;; *) exit 1;; esac',
     "apt-cache": 'case $2 in new*) echo "  Candidate: (none)";; *) echo "  Candidate: 1.0";; esac',
     "apt-get": 'echo "apt-get $*"; [ "$1" != "$REFUSE" ]',
     "sudo": 'echo "sudo"; exec "$@"',
@@ -35,8 +35,8 @@ class Setup(unittest.TestCase):
     def call(self, command, status=0, **variables):
         """The lines that it prints."""
         environment = {"PATH": str(self.scratch), "INSTALLED": "cmake", "USER_ID": "0", **variables}
-        result = subprocess.run([shutil.which("bash"), "-euo", "pipefail", "-c", f'source "$0"; {command}', SETUP],
-                                cwd=self.scratch, env=environment, capture_output=True, text=True)
+        shell = [shutil.which("bash"), "-euo", "pipefail", "-c", f'source "$0"; {command}', SETUP]
+        result = subprocess.run(shell, cwd=self.scratch, env=environment, capture_output=True, text=True)
         self.assertEqual((result.returncode, result.stdout), (status, ""), result.stderr)
         return result.stderr.splitlines()
 
@@ -56,7 +56,7 @@ class Setup(unittest.TestCase):
 
     def test_stops_only_if_a_package_cannot_be_had(self):
         self.assertIn("apt-get install", self.call("install_packages git", REFUSE="update")[-1])
-        self.assertEqual(self.call("install_packages git", status=1, REFUSE="install")[-1], "Could not install: git")
+        self.assertIn("Could not install: git", self.call("install_packages git", status=1, REFUSE="install"))
         self.assertEqual(self.call("install_packages new", status=1)[-1], "apt-get knows no package new.")
 
     def test_lists_the_packages_on_other_systems(self):
