@@ -1,0 +1,243 @@
+#pragma once
+
+#include <bit>
+#include <rotgpe/stationary/iterate.hpp>
+
+namespace rotgpe::detail {
+
+/// Preconditioned conjugate gradients on the spheres of fixed mass, after X. Antoine, A. Levitt and Q. Tang,
+/// J. Comput. Phys. 343 (2017) 92-109. It holds five fields beside the state. An iteration costs four
+/// transforms, and under rotation two more along one axis; the line search needs none, because the linear
+/// part of H psi moves with psi.
+template <int Dim, RealScalar Real>
+class Minimiser {
+  using T = Time<Real>;
+  using Complex = std::complex<Real>;
+  using Current = Iterate<Dim, Real>;
+
+ public:
+  explicit Minimiser(Functional<Dim, Real>& functional)
+      : functional_(functional),
+        current_{functional},
+        direction_(functional.template field<Complex>()),
+        work_(functional.template field<Complex>()),
+        preconditioned_(functional.template field<Complex>()),
+        damping_(functional.template field<Real>()) {}
+
+  [[nodiscard]] const Standing<T>& standing() const { return current_.standing; }
+
+  /// Whether several line searches in a row have found nothing lower.
+  [[nodiscard]] bool is_stuck() const { return failed_searches_ >= 4; }
+
+  /// Works on this state, in place, from now on.
+  void start(State<Dim, Real>& state) {
+    current_.psi = state.values().data();
+    iterations_ = 0;
+    failed_searches_ = 0;
+    previous_product_ = 0;
+    step_ = 0;
+    refresh();
+  }
+
+  /// Makes standing() exact, by dropping the round-off that H psi has gathered.
+  void refresh() {
+    current_.refresh();
+    current_.write_residual(work_.data());
+  }
+
+  void iterate() {
+    const T slope = choose_direction();
+    if (slope < 0) {
+      functional_.kinetic().apply(direction_.data(), work_.data());
+      functional_.add_pointwise(direction_.data(), work_.data());
+      search_line(slope);
+    }
+    // A refresh also adapts the preconditioner, which matters most at first.
+    ++iterations_;
+    if (!(slope < 0) || iterations_ % 64 == 0 || (iterations_ > 2 && std::has_single_bit(iterations_))) {
+      refresh();
+    } else {
+      current_.write_residual(work_.data());
+    }
+  }
+
+ private:
+  struct Trial {
+    T step = 0;
+    T slope = 0;  // half the energy's derivative
+  };
+
+  /// The shift alpha in the preconditioner.
+  [[nodiscard]] std::vector<T> shifts() const {
+    T least = 0;
+    if constexpr (Dim > 1) {
+      // A product of factors for two axes damps the shortest diagonal waves too much if alpha is tiny.
+      if (functional_.speed() != 0)
+        least = std::min(functional_.kinetic().highest(0), functional_.kinetic().highest(1)) / 400;
+    }
+    std::vector<T> shifts = standing().scales;
+    for (T& shift : shifts) shift = std::max(T(0.6) * shift, least);
+    return shifts;
+  }
+
+  /// S (1 + K / alpha)^-1 S times the residual. S^-2 = 1 + (U + f - mu)_+ / alpha damps the outskirts. A
+  /// change of the modulus also costs interaction energy, unlike one of the phase, so there S^-2 has
+  /// 2 f / alpha more: this gives the soft motions of vortices their due. Overwrites f.
+  void precondition() {
+    const std::vector<T> alphas = shifts();
+    const Complex* psi = current_.psi;
+    const Complex* residual = work_.data();
+    const Real* u = functional_.potential();
+    Complex* z = preconditioned_.data();
+    Real* of_phase = damping_.data();
+    Real* of_modulus = current_.f.data();  // what it adds, over the density
+    functional_.for_ranges([&](int c, Index begin, Index end) {
+      using Range = Eigen::Map<Eigen::Array<Real, Eigen::Dynamic, 1>>;
+      const auto alpha = static_cast<Real>(alphas[slot(c)]);
+      const auto mu = static_cast<Real>(standing().chemical_potentials[slot(c)]);
+      Range s(of_phase + begin, end - begin);
+      Range t(of_modulus + begin, end - begin);
+      s = alpha + (Range(const_cast<Real*>(u) + begin, end - begin) + t - mu).max(Real(0));
+      t = (alpha / (s + 2 * t.max(Real(0)))).sqrt();
+      s = (alpha / s).sqrt();
+      constexpr Real tiny = std::numeric_limits<Real>::min() / std::numeric_limits<Real>::epsilon();
+      for (Index i = begin; i < end; ++i) {
+        of_modulus[i] = (of_modulus[i] - of_phase[i]) / (squared_modulus(psi[i]) + tiny);
+        z[i] = of_phase[i] * residual[i] + (of_modulus[i] * real_product(psi[i], residual[i])) * psi[i];
+      }
+    });
+    functional_.kinetic().smooth(z, alphas);
+    functional_.for_ranges([&](int /*c*/, Index begin, Index end) {
+      for (Index i = begin; i < end; ++i)
+        z[i] = of_phase[i] * z[i] + (of_modulus[i] * real_product(psi[i], z[i])) * psi[i];
+    });
+  }
+
+  /// Polak and Ribiere's direction, made tangent. Returns the slope along it.
+  T choose_direction() {
+    const Complex* psi = current_.psi;
+    const Complex* residual = work_.data();
+    const Complex* z = preconditioned_.data();
+    Complex* p = direction_.data();
+    T with_previous = 0;
+    for (const auto& part : functional_.overlap(residual, z)) with_previous += part[0];
+    precondition();
+    enum : std::size_t { psi_psi, psi_z, psi_p, residual_z, residual_p };
+    const auto products =
+        functional_.pooled(functional_.template integrate<5>([&](int /*c*/, Index begin, Index end) {
+          std::array<T, 5> sums{};
+          for (Index i = begin; i < end; ++i) {
+            sums[psi_psi] += squared_modulus(psi[i]);
+            sums[psi_z] += real_product(psi[i], z[i]);
+            sums[psi_p] += real_product(psi[i], p[i]);
+            sums[residual_z] += real_product(residual[i], z[i]);
+            sums[residual_p] += real_product(residual[i], p[i]);
+          }
+          return sums;
+        }));
+    T product = 0;
+    T old_slope = 0;
+    masses_.clear();
+    for (const auto& sums : products) {
+      product += sums[residual_z];
+      old_slope += sums[residual_p];
+      masses_.push_back(sums[psi_psi]);
+    }
+    T beta = previous_product_ > 0 ? std::max(T(0), (product - with_previous) / previous_product_) : 0;
+    if (beta * old_slope > product / 2) beta = 0;
+    previous_product_ = product;
+    lengths_ = functional_.pooled(functional_.template integrate<1>([&](int c, Index begin, Index end) {
+      const auto& sums = products[slot(c)];
+      const auto normal = static_cast<Real>((sums[psi_z] - beta * sums[psi_p]) / sums[psi_psi]);
+      const auto kept = static_cast<Real>(beta);
+      for (Index i = begin; i < end; ++i) p[i] = kept * p[i] - z[i] + normal * psi[i];
+      return std::array{sum_of_squares(p + begin, end - begin)};
+    }));
+    return beta * old_slope - product;
+  }
+
+  /// The line is psi(t) = scale(t) (psi(0) + t direction).
+  [[nodiscard]] T scale(int c, T step) const {
+    return std::sqrt(functional_.mass(c) / (masses_[slot(c)] + step * step * lengths_[slot(c)][0]));
+  }
+
+  Trial move(T from, T to) {
+    Complex* psi = current_.psi;
+    Complex* linear = current_.linear.data();
+    const Complex* p = direction_.data();
+    const Complex* linear_p = work_.data();
+    functional_.for_ranges([&](int c, Index begin, Index end) {
+      const auto kept = static_cast<Real>(scale(c, to) / (from == 0 ? 1 : scale(c, from)));
+      const auto added = static_cast<Real>(scale(c, to) * (to - from));
+      for (Index i = begin; i < end; ++i) {
+        psi[i] = kept * psi[i] + added * p[i];
+        linear[i] = kept * linear[i] + added * linear_p[i];
+      }
+    });
+    const auto integrals = current_.evaluate(p);
+    Trial trial{to};
+    for (int c = 0; c < functional_.components(); ++c) {
+      const auto& sums = integrals[slot(c)];
+      const T mu = standing().chemical_potentials[slot(c)];
+      trial.slope += scale(c, to) * (sums[Current::along_gradient] - mu * sums[Current::along_psi]);
+    }
+    return trial;
+  }
+
+  /// Finds a zero of the slope by secants. Near a minimum, differences of the energy are lost in round-off
+  /// long before the slope is, so the energy only tells whether a step went over a ridge.
+  void search_line(T first_slope) {
+    T longest = std::numeric_limits<Real>::max();
+    for (std::size_t c = 0; c < masses_.size(); ++c) {
+      // A quarter of a radian, so as not to leap out of a metastable state's basin.
+      if (lengths_[c][0] > 0) longest = std::min(longest, std::sqrt(masses_[c] / lengths_[c][0]) / 4);
+    }
+    const T ceiling = standing().energy + standing().energy_noise;
+    const auto secant = [](const Trial& a, const Trial& b) {
+      return a.step + (b.step - a.step) * a.slope / (a.slope - b.slope);
+    };
+    Trial low{0, first_slope};
+    Trial high;
+    Trial here;
+    T next = std::min(longest, step_ > 0 ? step_ : 1 / standing().scale);
+    constexpr int most_trials = 12;
+    for (int trials = 1; trials <= most_trials; ++trials) {
+      here = move(here.step, next);
+      const bool risen = standing().energy > ceiling;
+      const bool flat = std::abs(here.slope) <= (trials == 1 ? T(0.01) : T(0.1)) * -first_slope;
+      if (!risen && (flat || trials == most_trials || (here.slope < 0 && here.step >= longest))) {
+        step_ = here.step;
+        failed_searches_ = 0;
+        return;
+      }
+      const Trial before = low;
+      (risen || here.slope > 0 ? high : low) = here;
+      if (high.step == 0) {
+        next = std::min({longest, 8 * low.step, low.slope > before.slope ? secant(before, low) : longest});
+      } else {
+        const T margin = (high.step - low.step) / (trials == 1 ? 100 : 10);
+        next = high.slope > 0 ? std::clamp(secant(low, high), low.step + margin, high.step - margin)
+                              : (low.step + high.step) / 2;
+      }
+    }
+    move(here.step, low.step);
+    step_ = 0;
+    previous_product_ = 0;
+    ++failed_searches_;
+  }
+
+  Functional<Dim, Real>& functional_;
+  Current current_;
+  Buffer<Complex> direction_;
+  Buffer<Complex> work_;  // the residual; during a line search, the linear part of H on the direction
+  Buffer<Complex> preconditioned_;
+  Buffer<Real> damping_;
+  std::vector<T> masses_;                  // at the start of the line
+  std::vector<std::array<T, 1>> lengths_;  // |direction|^2
+  std::uint64_t iterations_ = 0;
+  int failed_searches_ = 0;
+  T previous_product_ = 0;  // of the residual with its preconditioned self; 0 forgets the direction
+  T step_ = 0;
+};
+
+}  // namespace rotgpe::detail

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <numeric>
+#include <optional>
+#include <rotgpe/analysis/health.hpp>
+#include <vector>
+
+namespace rotgpe {
+
+/// Where a minimisation stands. Energies of different starts may come from different grids.
+struct GroundStateProgress {
+  int starts = 0;               ///< begun so far
+  bool searching = false;       ///< false once the state that will be returned is being refined
+  std::int64_t iterations = 0;  ///< of all starts together
+  std::int64_t transforms = 0;
+  long double energy = 0;
+  long double residual = 0;
+};
+
+struct GroundStateOptions {
+  /// In total. The components of a mixture get equal shares, unless a Rabi coupling lets them exchange mass.
+  long double mass = 1;
+  /// In place of `mass`: one for each component of a mixture without a Rabi coupling.
+  std::vector<double> component_masses{};
+  /// For the residual. The default follows the precision and the state's energy scale: about 1e-10 in double.
+  std::optional<double> tolerance{};
+  /// For each start, and again for the refinement. By default 20000, or a million steps in imaginary time.
+  std::optional<std::int64_t> max_iterations{};
+  /// How many starts the search tries. The default grows with the number of vortices.
+  std::optional<int> starts{};
+  std::uint64_t seed = 0;
+  /// Of the result; the operators are frozen then. By default that of the start, or 0.
+  std::optional<double> time{};
+  /// 0 takes OpenMP's default. Small grids use fewer.
+  int threads = 0;
+  /// A state that is meant to fill a periodic box needs `edge_mass = 1`.
+  HealthLimits health_limits{};
+  /// Called after each iteration, on the calling thread of every rank.
+  std::function<void(const GroundStateProgress&)> on_progress{};
+};
+
+/// A solution of H psi = mu psi at a local minimum of the energy, in the original coordinates (angle 0).
+template <int Dim, RealScalar Real = double>
+struct GroundState {
+  State<Dim, Real> state;
+  Real energy = 0;
+  Real chemical_potential = 0;  ///< of a mixture, the mean weighted by mass
+  std::vector<Real> component_chemical_potentials{};
+  Real residual = 0;  ///< |H psi - mu psi| / |psi| in the L2 norm
+  int starts = 0;
+  std::int64_t iterations = 0;  ///< of all starts together
+  std::int64_t transforms = 0;  ///< d-dimensional ones; those on a coarse grid count by its share of points
+  Health health{};
+};
+
+namespace detail {
+
+inline void require_valid(const GroundStateOptions& options, int components) {
+  require_positive("mass", options.mass);
+  if (options.tolerance) require_positive("tolerance", *options.tolerance);
+  if (options.max_iterations) require_at_least("max_iterations", *options.max_iterations, 1);
+  if (options.starts) require_at_least("starts", *options.starts, 1);
+  if (options.time) require_finite("time", *options.time);
+  require_valid(options.health_limits);
+  const std::vector<double>& masses = options.component_masses;
+  if (masses.empty()) return;
+  if (masses.size() != slot(components)) {
+    reject("component_masses has ", masses.size(), " entries, but must have one for each of the ", components,
+           " component(s)");
+  }
+  for (std::size_t c = 0; c < masses.size(); ++c)
+    require_positive(text("component_masses[", c, "]"), masses[c]);
+  const double total = std::accumulate(masses.begin(), masses.end(), 0.0);
+  if (options.mass != 1 && std::abs(options.mass - total) > 1e-12 * total) {
+    reject("mass is ", options.mass, ", but must be left out or be the sum of component_masses, ", total);
+  }
+}
+
+/// The work of one call, on all of its grids.
+struct Effort {
+  int starts = 0;
+  bool searching = false;
+  std::int64_t iterations = 0;
+  long double transformed_points = 0;
+
+  [[nodiscard]] std::int64_t transforms(Index grid_size) const {
+    return std::llround(transformed_points / static_cast<long double>(grid_size));
+  }
+};
+
+}  // namespace detail
+}  // namespace rotgpe

@@ -1,0 +1,207 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <rotgpe/space/sweeper.hpp>
+#include <rotgpe/stationary/options.hpp>
+#include <vector>
+
+namespace rotgpe::detail {
+
+/// K = (p - m Omega e_z x x)^2 / (2 m): the kinetic energy, -Omega L_z, and m Omega^2 r^2 / 2, which makes
+/// it positive. It is a sum of one part K_l for each axis, and on a line along l that part is diagonal in k.
+///
+/// A sine basis does not diagonalise the momentum. But a rotating cloud is stationary only if it keeps clear
+/// of walls in its plane, so those axes are then taken as periodic.
+template <int Dim, RealScalar Real>
+class RotatingKinetic {
+  using T = Time<Real>;
+  using Complex = std::complex<Real>;
+  using Symbol = Eigen::Map<Eigen::Array<Real, Eigen::Dynamic, 1>>;
+  using Shaping = FunctionRef<void(Symbol& symbol, const Line<Dim, Real>& line, int component)>;
+
+ public:
+  /// Collective.
+  RotatingKinetic(const Grid<Dim, Real>& grid, std::vector<T> particle_masses, T speed, int threads,
+                  Effort& effort)
+      : particle_masses_(std::move(particle_masses)),
+        speed_(speed),
+        sweeper_(grid, components(), threads),
+        pairs_(grid, 2, sweeper_.threads()),
+        effort_(&effort) {
+    grid.distribution().collectively([&] {
+      for (int l = 0; l < Dim; ++l) add_axis(l);
+      for (int thread = 0; thread < sweeper_.threads(); ++thread)
+        workspaces_.push_back({Buffer<Real>(batch_size_), Buffer<Complex>(batch_size_)});
+    });
+  }
+
+  [[nodiscard]] int components() const { return static_cast<int>(particle_masses_.size()); }
+  [[nodiscard]] T particle_mass(int component) const { return particle_masses_[slot(component)]; }
+  [[nodiscard]] T speed() const { return speed_; }
+
+  /// Made for all components of one field.
+  [[nodiscard]] Sweeper<Dim, Real>& sweeper() { return sweeper_; }
+
+  /// The largest k^2 / (2 m) on one axis.
+  [[nodiscard]] T highest(int axis) const {
+    const T k = sweeper_.grid().axis(axis).highest_wavenumber();
+    return k * k / (2 * *std::min_element(particle_masses_.begin(), particle_masses_.end()));
+  }
+
+  /// out = K in.
+  void apply(const Complex* in, Complex* out) {
+    const Index size = sweeper_.grid().local_size();
+    std::copy_n(in, components() * size, out);
+    filter(out, 0, {});
+    for (int c = 0; c < components(); ++c) {
+      const std::array<Complex*, 2> fields{const_cast<Complex*>(in) + c * size, out + c * size};
+      pairs_.bind(fields);
+      for (int l = 1; l < Dim; ++l) pairs_.sweep(l, [&](const Batch<Real>& batch) { add_part(l, batch, c); });
+    }
+    count(2 * (Dim - 1));
+  }
+
+  /// Multiplies by 1 / (1 + K / shift), with a shift for each component. Under rotation the parts do not
+  /// commute, and a symmetric product of such factors for the two axes of the plane stands in for it.
+  void smooth(Complex* field, const std::vector<T>& shifts) {
+    const int first_in_modes = speed_ == 0 ? 1 : 2;
+    const auto rest = [&](const Line<Dim, Real>& line, int c) {
+      T sum = shifts[slot(c)];
+      for (int l = first_in_modes; l < Dim; ++l)
+        sum += axes_[slot(l)].half_squares[line.index[slot(l)]] / particle_mass(c);
+      return static_cast<Real>(sum);
+    };
+    const auto outer = [&](Symbol& symbol, const Line<Dim, Real>& line, int c) {
+      const Real shift = rest(line, c);
+      symbol = (shift / (shift + symbol)).sqrt();
+    };
+    const auto inner = [&](Symbol& symbol, const Line<Dim, Real>& line, int c) {
+      symbol = static_cast<Real>(shifts[slot(c)]) / (rest(line, c) + symbol);
+    };
+    for (int l = Dim - 1; l >= first_in_modes; --l) transform(field, l, true);
+    if (speed_ != 0) filter(field, 1, outer);
+    filter(field, 0, inner);
+    if (speed_ != 0) filter(field, 1, outer);
+    for (int l = first_in_modes; l < Dim; ++l) transform(field, l, false);
+  }
+
+  /// Multiplies by exp(-duration K); under rotation, by its Strang splitting.
+  void decay(Complex* field, T duration) {
+    const auto decay_along = [&](int axis, T time) {
+      filter(field, axis, [&](Symbol& symbol, const Line<Dim, Real>& /*line*/, int /*component*/) {
+        symbol = (static_cast<Real>(-time) * symbol).exp();
+      });
+    };
+    if (speed_ != 0) decay_along(1, duration / 2);
+    for (int l = 0; l < Dim; ++l) {
+      if (speed_ == 0 || l != 1) decay_along(l, duration);
+    }
+    if (speed_ != 0) decay_along(1, duration / 2);
+  }
+
+ private:
+  struct AxisWork {
+    AxisTransform<Real> transform;
+    Buffer<Real> half_squares;
+    Buffer<Real> wavenumbers;
+  };
+
+  struct Workspace {
+    Buffer<Real> symbol;
+    Buffer<Complex> lines;
+  };
+
+  [[nodiscard]] bool turns(int axis) const { return speed_ != 0 && axis < 2; }
+
+  void add_axis(int l) {
+    Axis<Real> axis = sweeper_.grid().axis(l);
+    if (turns(l)) axis.basis = Basis::fourier;
+    // Batches depend on the axis alone, so these plans serve both sweepers.
+    AxisWork work{AxisTransform<Real>(axis, sweeper_.batch_lines(l)), Buffer<Real>(axis.points),
+                  Buffer<Real>(axis.points)};
+    for (Index j = 0; j < axis.points; ++j) {
+      work.half_squares[j] = axis.wavenumber(j) * axis.wavenumber(j) / 2;
+      work.wavenumbers[j] = work.transform.odd_wavenumber(j);
+    }
+    axes_.push_back(std::move(work));
+    batch_size_ = std::max(batch_size_, sweeper_.batch_lines(l) * axis.points);
+  }
+
+  void count(int axis_transforms) {
+    effort_->transformed_points += axis_transforms * static_cast<long double>(sweeper_.grid().size()) / Dim;
+  }
+
+  [[nodiscard]] Symbol symbol_on(const Line<Dim, Real>& line, int component) {
+    AxisWork& work = axes_[slot(line.axis)];
+    T velocity = 0;  // of the turning frame along the line
+    if constexpr (Dim > 1) {
+      if (turns(line.axis)) velocity = speed_ * (line.axis == 1 ? line.origin[0] : -line.origin[1]);
+    }
+    const T mass = particle_mass(component);
+    Symbol symbol(workspaces_[slot(line.thread)].symbol.data(), line.size);
+    symbol = static_cast<Real>(1 / mass) * Symbol(work.half_squares.data(), line.size) -
+             static_cast<Real>(velocity) * Symbol(work.wavenumbers.data(), line.size) +
+             static_cast<Real>(mass * velocity * velocity / 2);
+    return symbol;
+  }
+
+  /// out = shape(K_axis) in, for one batch.
+  void multiply(int axis, const Batch<Real>& batch, int component, Shaping shape, const Complex* in,
+                Complex* out) {
+    const AxisTransform<Real>& transform = axes_[slot(axis)].transform;
+    const Real normalisation = transform.normalisation();
+    transform.forward(in, batch.scratch);
+    for (Index i = 0; i < batch.count; ++i) {
+      const Line<Dim, Real> line = sweeper_.line(axis, batch, i);
+      Symbol symbol = symbol_on(line, component);
+      if (shape) shape(symbol, line, component);
+      const Real* factors = symbol.data();
+      Complex* modes = batch.scratch + line.offset;
+      for (Index j = 0; j < line.size; ++j) modes[j] *= normalisation * factors[j];
+    }
+    transform.backward(batch.scratch, out);
+  }
+
+  void filter(Complex* field, int axis, Shaping shape) {
+    sweeper_.update(field, axis, [&](const Batch<Real>& batch) {
+      for (int c = 0; c < components(); ++c) multiply(axis, batch, c, shape, batch.lines(c), batch.lines(c));
+    });
+    count(2);
+  }
+
+  void add_part(int axis, const Batch<Real>& batch, int component) {
+    Complex* part = workspaces_[slot(batch.thread)].lines.data();
+    multiply(axis, batch, component, {}, batch.lines(0), part);
+    Complex* sum = batch.lines(1);
+    for (Index j = 0; j < batch.count * batch.length; ++j) sum[j] += part[j];
+  }
+
+  void transform(Complex* field, int axis, bool to_modes) {
+    const AxisTransform<Real>& plans = axes_[slot(axis)].transform;
+    const Real factor = to_modes ? plans.normalisation() : 1;
+    sweeper_.update(field, axis, [&](const Batch<Real>& batch) {
+      for (int c = 0; c < components(); ++c) {
+        Complex* lines = batch.lines(c);
+        if (to_modes) {
+          plans.forward(lines, batch.scratch);
+        } else {
+          plans.backward(lines, batch.scratch);
+        }
+        for (Index j = 0; j < batch.count * batch.length; ++j) lines[j] = factor * batch.scratch[j];
+      }
+    });
+    count(1);
+  }
+
+  std::vector<T> particle_masses_;
+  T speed_;
+  Sweeper<Dim, Real> sweeper_;
+  Sweeper<Dim, Real> pairs_;  // one component of two fields
+  Effort* effort_;
+  std::vector<AxisWork> axes_;
+  std::vector<Workspace> workspaces_;
+  Index batch_size_ = 0;
+};
+
+}  // namespace rotgpe::detail
