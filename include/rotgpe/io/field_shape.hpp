@@ -9,27 +9,28 @@
 
 namespace rotgpe::detail {
 
-using Shape = std::vector<Index>;
+using ArrayShape = std::vector<Index>;
 
 /// As a Python tuple.
-inline std::string shape_text(const Shape& shape) {
+inline std::string shape_text(const ArrayShape& shape) {
   std::string inside;
   for (const Index extent : shape) inside += text(inside.empty() ? "" : ", ", extent);
   return text('(', inside, shape.size() == 1 ? ",)" : ")");
 }
 
 template <int Dim, RealScalar Real>
-Shape field_shape(const Grid<Dim, Real>& grid, Index components) {
-  Shape shape;
+ArrayShape field_shape(const Grid<Dim, Real>& grid, Index components) {
+  ArrayShape shape;
   if (components > 1) shape.push_back(components);
   for (const Index points : grid.points()) shape.push_back(points);
   return shape;
 }
 
 template <int Dim, RealScalar Real>
-int components_of_shape(const std::filesystem::path& path, const Shape& shape, const Grid<Dim, Real>& grid) {
+int components_of_shape(const std::filesystem::path& path, const ArrayShape& shape,
+                        const Grid<Dim, Real>& grid) {
   constexpr Index most_components = 64;
-  const Shape scalar = field_shape(grid, 1);
+  const ArrayShape scalar = field_shape(grid, 1);
   if (shape == scalar) return 1;
   if (shape.size() != scalar.size() + 1 || !std::equal(scalar.begin(), scalar.end(), shape.begin() + 1) ||
       shape[0] < 1 || shape[0] > most_components) {
@@ -47,7 +48,7 @@ void require_finite_entries(const std::filesystem::path& path, const Value* valu
   if (bad == components * grid.local_size()) return;
   Index rest = bad / grid.local_size() * grid.size() + grid.slab().start * (grid.size() / grid.points()[0]) +
                bad % grid.local_size();
-  Shape index = field_shape(grid, components);
+  ArrayShape index = field_shape(grid, components);
   for (auto entry = index.rbegin(); entry != index.rend(); ++entry) {
     const Index extent = std::exchange(*entry, rest % *entry);
     rest /= extent;

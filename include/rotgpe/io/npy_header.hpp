@@ -24,7 +24,7 @@ struct NpyType {
 struct NpyHeader {
   NpyType type;
   bool fortran_order = false;
-  Shape shape;
+  ArrayShape shape;
   Index data_start = 0;
   Index data_bytes = 0;
 };
@@ -37,7 +37,7 @@ class NpyDictionary {
   NpyHeader parse() {
     std::optional<NpyType> type;
     std::optional<bool> fortran_order;
-    std::optional<Shape> shape;
+    std::optional<ArrayShape> shape;
     expect("{");
     read_list("}", [&] {
       const std::string_view key = read_string();
@@ -100,9 +100,9 @@ class NpyDictionary {
     return content;
   }
 
-  Shape read_shape() {
+  ArrayShape read_shape() {
     constexpr std::size_t most_axes = 64;
-    Shape shape;
+    ArrayShape shape;
     expect("(");
     read_list(")", [&] {
       Index extent = 0;
@@ -196,7 +196,7 @@ inline NpyHeader read_npy_header(std::istream& in, const std::filesystem::path& 
 }
 
 /// Version 1, in C order and this machine's byte order.
-inline std::string make_npy_header(char kind, Index bytes, const Shape& shape) {
+inline std::string make_npy_header(char kind, Index bytes, const ArrayShape& shape) {
   std::string dictionary = text("{'descr': '", native_byte_order, kind, bytes,
                                 "', 'fortran_order': False, 'shape': ", shape_text(shape), ", }");
   constexpr Index lead = 10;
