@@ -3,8 +3,10 @@
 // Pointwise terms that change densities. Each has an exact flow, which runs on both sides of the phase of a
 // kick; see Kick::lead().
 
+#include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <rotgpe/operators/interaction.hpp>
 #include <rotgpe/space/sweeper.hpp>
 
@@ -21,15 +23,17 @@ class FlowTerm {
   virtual void apply(const Line<Dim, Real>& line, std::complex<Real>* scratch) const = 0;
 };
 
-/// A negative sub-step turns a loss into a gain, which later sub-steps cancel only while it is small.
+/// A negative sub-step turns a loss into a gain, which later sub-steps cancel only while it is small. With an
+/// absorbing layer, one step of the tuned tables keeps its eigenvalues in the unit disc at a gain of 4, and
+/// KahanLi8 no longer does at 16.
 template <RealScalar T>
 void require_small_gain(T density_ratio, long double duration) {
   constexpr T largest_gain = 4;
   if (density_ratio <= largest_gain) return;
-  throw StepSizeError(
-      text("rotgpe: a loss runs backwards over a sub-step of ", duration, " and multiplies the density by ",
-           density_ratio, ", but at most ", largest_gain,
-           " is stable; take more steps, or use Splitting<Strang>, which has no negative sub-step"));
+  throw StepSizeError(text(
+      "rotgpe: a loss runs backwards over a sub-step of ", duration, " and multiplies the density by ",
+      density_ratio, ", but at most ", largest_gain,
+      " is allowed; take more steps, or run forward with Splitting<Strang>, which has no negative sub-step"));
 }
 
 template <int Dim, RealScalar Real, DensityLoss N>
@@ -45,6 +49,7 @@ class DensityLossTerm final : public FlowTerm<Dim, Real> {
   }
 
   void apply(const Line<Dim, Real>& line, std::complex<Real>* /*scratch*/) const override {
+    if (duration_ == 0) return;
     const auto survival = loss_.survival(duration_);
     Wide largest = 0;
     for (Index j = 0; j < line.size; ++j) {
@@ -69,15 +74,21 @@ class EdgeLossTerm final : public FlowTerm<Dim, Real> {
   template <EdgeLoss N>
   EdgeLossTerm(const N& loss, const Grid<Dim, Real>& grid, int components) : components_(components) {
     using Wide = EvaluationScalar<N, Real>;
+    std::optional<int> only;
+    if constexpr (requires { loss.axis(); }) only = loss.axis();
+    if (only && (*only < 0 || *only >= Dim)) {
+      reject("the edge loss's axis is ", *only, ", but must be from 0 to ", Dim - 1);
+    }
     for (int l = 0; l < Dim; ++l) {
       Profile& profile = profiles_[slot(l)];
       profile = {grid.axis(l), Buffer<Real>(grid.axis(l).points), Buffer<Real>(grid.axis(l).points)};
+      if (only.value_or(l) != l) continue;
       for (Index j = 0; j < profile.axis.points; ++j) {
         profile.rates[j] = require_non_negative(
             "the edge loss's rate", static_cast<Real>(loss.rate(static_cast<Wide>(profile.axis.coordinate(j)),
                                                                 static_cast<Wide>(profile.axis.half_width))));
-        peak_rate_ = std::max(peak_rate_, profile.rates[j]);
       }
+      peak_rate_ += *std::max_element(profile.rates.data(), profile.rates.data() + profile.axis.points);
     }
   }
 
@@ -110,7 +121,7 @@ class EdgeLossTerm final : public FlowTerm<Dim, Real> {
 
   int components_;
   std::array<Profile, slot(Dim)> profiles_;
-  Real peak_rate_ = 0;
+  Real peak_rate_ = 0;  // in a corner
 };
 
 /// psi <- exp(-i duration H) psi at every point, for a constant Hermitian H.

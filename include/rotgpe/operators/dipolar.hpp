@@ -82,7 +82,7 @@ requires(Dim == 2 || Dim == 3) class DipolarInteraction {
 
   template <Strength S>
   DipolarInteraction(S strength, detail::DipoleAxis axis, Padding padding = {}) requires(Dim == 3)
-      : strength_(widen(std::move(strength))),
+      : strength_(detail::strength_function("the dipolar strength", std::move(strength))),
         axis_(std::move(axis)),
         padding_(detail::require_valid(padding)) {}
 
@@ -91,7 +91,7 @@ requires(Dim == 2 || Dim == 3) class DipolarInteraction {
   template <Strength S>
   DipolarInteraction(S strength, detail::DipoleAxis axis, long double transverse_width,
                      Padding padding = {}) requires(Dim == 2)
-      : strength_(widen(std::move(strength))),
+      : strength_(detail::strength_function("the dipolar strength", std::move(strength))),
         axis_(std::move(axis)),
         width_(detail::require_positive("the transverse width", transverse_width)),
         padding_(detail::require_valid(padding)) {}
@@ -117,8 +117,6 @@ requires(Dim == 2 || Dim == 3) class DipolarInteraction {
 
   [[nodiscard]] detail::DipolarForm<Dim> form(long double t) const {
     const long double g = strength_(t);
-    if (!detail::is_finite(g))
-      detail::reject("the dipolar strength is ", g, " at t = ", t, ", but must be finite");
     const Point<3, long double> n = axis_(t);
     const SquareMatrix<Dim, long double> along = n.head<Dim>() * n.head<Dim>().transpose();
     if constexpr (Dim == 3) {
@@ -134,12 +132,6 @@ requires(Dim == 2 || Dim == 3) class DipolarInteraction {
 
  private:
   static constexpr long double pi = std::numbers::pi_v<long double>;
-
-  template <Strength S>
-  static std::function<long double(long double)> widen(S strength) {
-    return [strength = detail::require_finite_strength("the dipolar strength", std::move(strength))](
-               long double t) { return detail::strength_at(strength, t); };
-  }
 
   std::function<long double(long double)> strength_;
   detail::DipoleAxis axis_;

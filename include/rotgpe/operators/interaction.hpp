@@ -88,7 +88,8 @@ concept DensityLoss = requires(const N& loss, detail::EvaluationScalar<N> value)
   { loss.survival(value)(value) } -> std::convertible_to<long double>;
 };
 
-/// d density / dt = -sum_l rate(xi_l, half_width_l) density, which stands still with the box.
+/// d density / dt = -sum_l rate(xi_l, half_width_l) density, which stands still with the box. A member axis()
+/// may return a std::optional<int> that limits the sum to one axis.
 template <class N>
 concept EdgeLoss = requires(const N& loss, detail::EvaluationScalar<N> value) {
   { loss.rate(value, value) } -> std::convertible_to<long double>;

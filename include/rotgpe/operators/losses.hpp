@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <optional>
 #include <rotgpe/operators/interaction.hpp>
 
 namespace rotgpe {
@@ -34,7 +35,8 @@ class ThreeBodyLoss {
   [[nodiscard]] auto survival(T duration) const {
     return [exposure = static_cast<T>(2 * rate_ * duration)](T density) {
       const T growth = 1 + exposure * density * density;
-      return growth > 0 ? 1 / std::sqrt(growth) : std::numeric_limits<T>::max();  // backwards, it can blow up
+      return growth <= 0 ? std::numeric_limits<T>::max()
+                         : 1 / std::sqrt(growth);  // backwards, it can blow up
     };
   }
 
@@ -47,9 +49,13 @@ class ThreeBodyLoss {
 /// A wave of wavenumber k keeps exp(-3 peak_rate width / (4 k)) of its mass on its way through both sides.
 class AbsorbingLayer {
  public:
-  AbsorbingLayer(long double width, long double peak_rate)
+  /// On every axis, or only on the one given.
+  AbsorbingLayer(long double width, long double peak_rate, std::optional<int> axis = {})
       : width_(detail::require_positive("the absorbing layer's width", width)),
-        peak_rate_(detail::require_non_negative("the absorbing layer's peak rate", peak_rate)) {}
+        peak_rate_(detail::require_non_negative("the absorbing layer's peak rate", peak_rate)),
+        axis_(axis) {}
+
+  [[nodiscard]] std::optional<int> axis() const { return axis_; }
 
   template <RealScalar T>
   [[nodiscard]] T rate(T xi, T half_width) const {
@@ -65,6 +71,7 @@ class AbsorbingLayer {
  private:
   long double width_;
   long double peak_rate_;
+  std::optional<int> axis_;
 };
 
 }  // namespace rotgpe

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <complex>
 #include <initializer_list>
+#include <limits>
 #include <rotgpe/operators/nonlinearities.hpp>
 
 namespace rotgpe {
@@ -29,17 +30,37 @@ to_coupling_matrix(std::string_view name, std::initializer_list<std::initializer
   return matrix;
 }
 
-inline CouplingMatrix require_hermitian(std::string_view name, CouplingMatrix matrix) {
-  if (matrix.rows() < 1 || matrix.rows() != matrix.cols()) {
-    reject(name, " is ", matrix.rows(), " x ", matrix.cols(), ", but must be square and not empty");
+/// Allows the round-off that a computed matrix has, and removes it.
+template <DenseMatrix Matrix>
+CouplingMatrix require_hermitian(std::string_view name, const Matrix& given) {
+  using Part = typename Eigen::NumTraits<typename Matrix::Scalar>::Real;
+  const auto& plain = given.eval();
+  if (plain.rows() < 1 || plain.rows() != plain.cols()) {
+    reject(name, " is ", plain.rows(), " x ", plain.cols(), ", but must be square and not empty");
   }
+  CouplingMatrix matrix(plain.rows(), plain.cols());
+  long double largest = 0;
   for (Index c = 0; c < matrix.rows(); ++c) {
     for (Index d = 0; d < matrix.rows(); ++d) {
+      matrix(c, d) = {static_cast<long double>(std::real(plain(c, d))),
+                      static_cast<long double>(std::imag(plain(c, d)))};
       if (!is_finite(matrix(c, d)))
-        reject(name, "(", c, ", ", d, ") is ", matrix(c, d), ", but must be finite");
-      if (matrix(c, d) == std::conj(matrix(d, c))) continue;
-      reject(name, "(", c, ", ", d, ") is ", matrix(c, d), ", but must be the conjugate of entry (", d, ", ",
-             c, "), ", matrix(d, c));
+        reject(name, "(", c, ", ", d, ") is ", plain(c, d), ", but must be finite");
+      largest = std::max(largest, std::abs(matrix(c, d)));
+    }
+  }
+  // A list of long doubles was most likely computed in double.
+  const long double epsilon =
+      std::numeric_limits<std::conditional_t<std::same_as<Part, float>, float, double>>::epsilon();
+  for (Index c = 0; c < matrix.rows(); ++c) {
+    for (Index d = c; d < matrix.rows(); ++d) {
+      if (std::abs(matrix(c, d) - std::conj(matrix(d, c))) > 16 * epsilon * largest) {
+        reject(name, "(", c, ", ", d, ") is ", plain(c, d), ", but must be ",
+               std::is_arithmetic_v<typename Matrix::Scalar> ? "equal to" : "the conjugate of", " entry (", d,
+               ", ", c, "), ", plain(d, c));
+      }
+      matrix(c, d) = (matrix(c, d) + std::conj(matrix(d, c))) / 2.0L;
+      matrix(d, c) = std::conj(matrix(c, d));
     }
   }
   return matrix;
@@ -60,9 +81,7 @@ class CoupledNonlinearity {
   template <detail::DenseMatrix Matrix>
   requires std::is_arithmetic_v<typename Matrix::Scalar>
   explicit CoupledNonlinearity(const Matrix& g, S scale = 1)
-      : matrix_(detail::require_hermitian(
-            "the coupling matrix",
-            g.matrix().template cast<long double>().template cast<std::complex<long double>>())),
+      : matrix_(detail::require_hermitian("the coupling matrix", g)),
         scale_(detail::require_finite_strength("the coupling's scale", std::move(scale))) {}
 
   [[nodiscard]] int components() const { return static_cast<int>(matrix_.rows()); }
@@ -90,8 +109,7 @@ class RabiCoupling {
   /// Any number of components, from a real or complex Eigen matrix.
   template <detail::DenseMatrix Matrix>
   explicit RabiCoupling(const Matrix& hermitian)
-      : matrix_(detail::require_hermitian("the Rabi matrix",
-                                          hermitian.matrix().template cast<std::complex<long double>>())) {}
+      : matrix_(detail::require_hermitian("the Rabi matrix", hermitian)) {}
 
   [[nodiscard]] int components() const { return static_cast<int>(matrix_.rows()); }
   [[nodiscard]] const detail::CouplingMatrix& hermitian_matrix() const { return matrix_; }

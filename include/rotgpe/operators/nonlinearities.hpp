@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 #include <rotgpe/operators/interaction.hpp>
 #include <utility>
 
@@ -27,6 +28,16 @@ template <Strength S>
 S require_finite_strength([[maybe_unused]] std::string_view name, S strength) {
   if constexpr (std::is_arithmetic_v<S>) require_finite(name, static_cast<long double>(strength));
   return strength;
+}
+
+/// The strength with its type erased. `name` must be a literal.
+template <Strength S>
+std::function<long double(long double)> strength_function(std::string_view name, S strength) {
+  return [name, strength = require_finite_strength(name, std::move(strength))](long double t) {
+    const long double value = strength_at(strength, t);
+    if (!is_finite(value)) reject(name, " is ", value, " at t = ", t, ", but must be finite");
+    return value;
+  };
 }
 
 struct NoPrimitive {
@@ -88,30 +99,29 @@ class DensityNonlinearity {
   Primitive primitive_;
 };
 
-/// The Lee-Huang-Yang correction in three dimensions: f = strength |psi|^3.
-template <RealScalar Real = double>
+/// The Lee-Huang-Yang correction in three dimensions: f = strength |psi|^3, for a number or strength(t).
+template <Strength S = double>
 class LeeHuangYang {
+  static constexpr std::size_t time_arguments = std::is_arithmetic_v<S> ? 0 : 1;
+
  public:
-  using Scalar = Real;
+  using Scalar = std::conditional_t<RealScalar<S>, S, double>;
 
-  explicit LeeHuangYang(Real strength)
-      : strength_(detail::require_finite("the Lee-Huang-Yang strength", strength)) {}
+  explicit LeeHuangYang(S strength)
+      : strength_(detail::require_finite_strength("the Lee-Huang-Yang strength", std::move(strength))) {}
 
-  template <RealScalar T>
-  T operator()(T density) const {
-    return static_cast<T>(strength_) * density * std::sqrt(density);
+  template <RealScalar T, std::same_as<T>... Now>
+  requires(sizeof...(Now) == time_arguments) T operator()(T density, Now... t) const {
+    return static_cast<T>(detail::strength_at(strength_, (0.0L + ... + t))) * density * std::sqrt(density);
   }
 
-  template <RealScalar T>
-  [[nodiscard]] T primitive(T density) const {
-    return 2 * density * (*this)(density) / 5;
+  template <RealScalar T, std::same_as<T>... Now>
+  requires(sizeof...(Now) == time_arguments) [[nodiscard]] T primitive(T density, Now... t) const {
+    return 2 * density * (*this)(density, t...) / 5;
   }
 
  private:
-  Real strength_;
+  S strength_;
 };
-
-template <std::integral Integer>
-LeeHuangYang(Integer) -> LeeHuangYang<double>;
 
 }  // namespace rotgpe
