@@ -1,0 +1,96 @@
+// The measurements behind speed.py, which calls this as: speed TASK DIMENSION POINTS [STEPS FILE]
+
+#include <iostream>
+#include <string>
+#include <vector>
+
+#include "support/peers.hpp"
+
+namespace benchmark {
+
+using namespace rotgpe;
+
+int rounds_for(Index points) { return points > 10'000'000 ? 3 : 9; }
+
+template <int Dim>
+void stage_against_peers(Index n) {
+  const Grid<Dim> grid = cube<Dim>(n);
+  const auto equation = test_equation<Dim>();
+  race({solver_stages("rotgpe", grid, equation), textbook_loop(grid, std::make_shared<TransformPair>(grid)),
+        bare_pair(grid), in_cache_floor(Dim, static_cast<int>(n)),
+        solver_stages("two_threads", grid, equation, 2),
+        solver_stages("float", cube<Dim, float>(n), equation)},
+       rounds_for(grid.size()));
+}
+
+template <int Dim>
+void operators_against_cubic(Index n) {
+  const Grid<Dim> grid = cube<Dim>(n);
+  const auto plain = test_equation<Dim>();
+  const auto costly = [](const Point<Dim>& x) {
+    return x.squaredNorm() / 2 + std::cyl_bessel_j(0.0, x.norm());
+  };
+  const TabulatedPotential table(grid, costly, Symmetry::about_axis, Rotation(0.5));
+  const auto observe = every(10, [&](const State<Dim>& now) { static_cast<void>(observables(plain, now)); });
+  std::vector<Contestant> contestants{
+      solver_stages("rotgpe", grid, plain, 1, 10),
+      solver_stages("tabulated", grid, Equation(Laplacian<Dim>{}, table, CubicNonlinearity(theta)), 1, 10),
+      solver_stages("observer", grid, plain, 1, 10, observe)};
+  for (const int count : {2, 4}) {
+    const Equation mixture(Laplacian<Dim>(std::vector(std::size_t(count), 1.0)), trap<Dim>(),
+                           CoupledNonlinearity(Eigen::MatrixXd::Constant(count, count, theta / count)));
+    contestants.push_back(solver_stages("components_" + std::to_string(count), grid, mixture));
+  }
+  for (const auto& [name, padding] :
+       {std::pair("dipolar", Padding{1}), std::pair("dipolar_padded", Padding{0})}) {
+    const auto dipoles = [padding = padding] {
+      if constexpr (Dim == 3) {
+        return DipolarInteraction<3>(1.0, {0.6, 0.0, 0.8}, padding);
+      } else {
+        return DipolarInteraction<2>(1.0, {0.6, 0.0, 0.8}, 1.0, padding);
+      }
+    }();
+    contestants.push_back(solver_stages(
+        name, grid, Equation(Laplacian<Dim>{}, trap<Dim>(), CubicNonlinearity(theta) + dipoles)));
+  }
+  race(contestants, 5);
+}
+
+/// With default options, as in a user's run.
+template <int Dim>
+void footprint(Index n) {
+  const Grid<Dim> grid = cube<Dim>(n);
+  auto state = initial_state(grid);
+  std::optional<decltype(Solver(grid, test_equation<Dim>()))> solver;
+  std::cout << "build_seconds " << seconds_of([&] { solver.emplace(grid, test_equation<Dim>()); }) << '\n';
+  solver->advance(state, step_length, Steps{1});
+  std::cout << "peak_fields "
+            << memory_bytes("VmHWM") / static_cast<double>(grid.size() * Index{sizeof(Complex)}) << '\n';
+}
+
+template <int Dim>
+void run(const std::vector<std::string>& arguments) {
+  const std::string& task = arguments.at(0);
+  const Index n = std::stol(arguments.at(2));
+  if (task == "peers") return stage_against_peers<Dim>(n);
+  if (task == "operators") return operators_against_cubic<Dim>(n);
+  if (task == "footprint") return footprint<Dim>(n);
+  const Grid<Dim> grid = cube<Dim>(n);
+  if (task == "stage")
+    return race({solver_stages("rotgpe", grid, test_equation<Dim>())}, n < 512 ? rounds_for(grid.size()) : 1);
+  if (task != "solve") throw std::invalid_argument("there is no task " + task);
+  auto state = initial_state(grid);
+  Solver(grid, test_equation<Dim>(), {.threads = 1}).advance(state, 4.0, Steps{std::stol(arguments.at(3))});
+  std::ofstream(arguments.at(4), std::ios::binary)
+      .write(reinterpret_cast<const char*>(state.values().data()), grid.size() * Index{sizeof(Complex)});
+}
+
+}  // namespace benchmark
+
+int main(int argc, char** argv) try {
+  const std::vector<std::string> arguments(argv + 1, argv + argc);
+  arguments.at(1) == "2" ? benchmark::run<2>(arguments) : benchmark::run<3>(arguments);
+} catch (const std::exception& error) {
+  std::cerr << "speed: " << error.what() << '\n';
+  return 1;
+}
