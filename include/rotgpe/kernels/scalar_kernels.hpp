@@ -4,6 +4,7 @@
 #include <cmath>
 #include <complex>
 #include <rotgpe/core/errors.hpp>
+#include <tuple>
 
 namespace rotgpe::detail {
 
@@ -56,8 +57,9 @@ struct ScalarKernels {
   [[gnu::noinline]] static bool rotate(Complex* psi, const Real* phase, Index count) {
     // At least double and through volatile pointers, so that -ffast-math keeps libm's exact range reduction.
     using Wide = Time<Real>;
-    Wide (*const volatile cosine)(Wide) = std::cos;
-    Wide (*const volatile sine)(Wide) = std::sin;
+    using Libm = Wide (*)(Wide);
+    const volatile Libm cosine = std::get<Libm>(std::tuple(static_cast<double (*)(double)>(::cos), &::cosl));
+    const volatile Libm sine = std::get<Libm>(std::tuple(static_cast<double (*)(double)>(::sin), &::sinl));
     bool finite = true;
     for (Index i = 0; i < count; ++i) {
       finite = finite && is_finite(phase[i]);
