@@ -49,7 +49,9 @@ rotgpe::State<Dim, Real> initial_state(const rotgpe::Grid<Dim, Real>& grid, int 
     return std::exp(-x.template cast<double>().cwiseProduct(widths).squaredNorm() / 2);
   });
   if (components == 1) return one;
-  return {grid, 0.0, one.values().replicate(components, 1), components};
+  rotgpe::State mixture(grid, one.clock(), components);
+  for (int c = 0; c < components; ++c) mixture.values(c) = one.values();
+  return mixture;
 }
 
 /// Repetitions of `cost` units that fill about a tenth of a second, and at least `least`.
