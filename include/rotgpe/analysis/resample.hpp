@@ -93,6 +93,7 @@ class Resampler {
       map_axis(0, x0, 1 / c, shear);
       map_axis(1, x1, c, s);
     }
+    if (latest_) clear_outside(c, s);
   }
 
   [[nodiscard]] State<Dim, Real> result(Time<Real> angle) {
@@ -103,6 +104,18 @@ class Resampler {
 
  private:
   [[nodiscard]] const State<Dim, Real>& current() const { return latest_ ? *latest_ : source_; }
+
+  /// The second shear rings beyond the cut that the first has made, if the field is not small there.
+  void clear_outside(long double c, long double s) requires(Dim > 1) {
+    const Axis<Real> xi0 = source_.grid().axis(0);
+    const Axis<Real> xi1 = source_.grid().axis(1);
+    const Index tuple = grid().size() / (grid().points()[0] * grid().points()[1]);
+    for (Index offset = 0; offset < grid().local_size(); offset += tuple) {
+      const Point<Dim, Real> x = grid().lagrangian_point(offset);
+      if (is_inside(xi0, c * x[0] - s * x[1]) && is_inside(xi1, s * x[0] + c * x[1])) continue;
+      for (int k = 0; k < source_.components(); ++k) latest_->values(k).segment(offset, tuple).setZero();
+    }
+  }
 
   static Grid<Dim, Real> with_axis(const Grid<Dim, Real>& grid, int l, const Axis<Real>& axis) {
     auto points = grid.points();
@@ -121,8 +134,8 @@ class Resampler {
 }  // namespace detail
 
 /// The state in the original coordinates, so with angle 0, on any grid: a window, a finer one, a thin slice.
-/// Spectrally accurate in O(N log N), and 0 where the turned box does not reach. It needs about four more
-/// fields while it works.
+/// It takes O(N log N) and about four more fields. The result is 0 where the turned box does not reach, and
+/// spectrally accurate if the state vanishes at the box's edge.
 template <int Dim, RealScalar Real>
 [[nodiscard]] State<Dim, Real> resample(const State<Dim, Real>& state, const Grid<Dim, Real>& grid) {
   std::optional<State<Dim, Real>> result;

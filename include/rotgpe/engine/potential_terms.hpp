@@ -56,9 +56,9 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
 
   void add_gradient(const Line<Dim, Real>& line, const Pose<Dim, T>& pose, T sign,
                     Point<Dim, T>* gradients) const override {
-    const SquareMatrix<Dim, T> back = sign * pose.turn.transpose();
     along(line, pose, [&](Index j, const Position& x, Wide t) {
-      gradients[j] += back * gradient(x, t).template cast<T>();
+      const Point<Dim, T> slope = gradient(x, t).template cast<T>();
+      gradients[j] += sign * (pose.turn.transpose() * slope);
     });
   }
 

@@ -43,6 +43,11 @@ struct BaselineSet {
 };
 
 #if defined(__x86_64__)
+/// Below -O2 gcc leaves the upper halves of the registers in use, which slows all later SSE code tenfold.
+struct UpperHalvesGuard {
+  [[gnu::target("avx")]] ~UpperHalvesGuard() { __builtin_ia32_vzeroupper(); }
+};
+
 struct Avx2Set {
   static constexpr int vector_bytes = 32;
 
@@ -53,6 +58,7 @@ struct Avx2Set {
 
   template <auto Kernel, class Result, class... Args>
   [[gnu::target("avx2,fma"), gnu::flatten]] static Result run(Args... args) {
+    const UpperHalvesGuard guard;
     return Kernel(args...);
   }
 };
@@ -67,6 +73,7 @@ struct Avx512Set {
 
   template <auto Kernel, class Result, class... Args>
   [[gnu::target("avx512f,avx512dq,fma"), gnu::flatten]] static Result run(Args... args) {
+    const UpperHalvesGuard guard;
     return Kernel(args...);
   }
 };

@@ -22,8 +22,8 @@ class FunctionPotential {
   static constexpr int dimension = Dim;
   using Scalar = Real;
 
-  FunctionPotential(Value value, Gradient gradient, const Rotation<Real>& rotation)
-      : value_(std::move(value)), gradient_(std::move(gradient)), rotation_(require_plane<Dim>(rotation)) {}
+  FunctionPotential(Value value, Gradient slope, const Rotation<Real>& rotation)
+      : value_(std::move(value)), gradient_(std::move(slope)), rotation_(require_plane<Dim>(rotation)) {}
 
   [[nodiscard]] const Rotation<Real>& rotation() const { return rotation_; }
 
