@@ -78,7 +78,7 @@ class DipolarTerm final : public NonlocalTerm<Dim, Real> {
   N dipoles_;
   std::shared_ptr<const TruncatedCoulomb<Real>> coulomb_;
   Real contact_ = 0;
-  std::array<std::array<Real, 3>, 3> form_{};  // in Lagrangian coordinates, on the axes of a Shape
+  std::array<std::array<Real, 3>, 3> form_{};  // in Lagrangian coordinates, on the axes of a BoxShape
 };
 
 }  // namespace rotgpe::detail

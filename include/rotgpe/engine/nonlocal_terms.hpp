@@ -12,7 +12,7 @@ Padding padding_of([[maybe_unused]] const N& interaction) {
   if constexpr (requires { interaction.padding(); }) {
     return interaction.padding();
   } else {
-    return {};
+    return {0};  // its range is unknown, so the result might depend on the padding
   }
 }
 
@@ -90,7 +90,7 @@ class NonlocalTerm : public DensityTerm<Dim, Real> {
 
   void pad() {
     lengths_ = {};  // so that the next call starts again if this one throws
-    Shape points{1, 1, 1};
+    BoxShape points{1, 1, 1};
     typename PaddedConvolution<Real>::Axes padded;
     padded.fill({1, 1});
     for (int l = 0; l < Dim; ++l) {
@@ -138,7 +138,7 @@ class FourierKernelTerm final : public NonlocalTerm<Dim, Real> {
   void multiply(std::complex<Real>* line, Index j_y, Index j_z) const override {
     const auto normalisation = static_cast<T>(this->convolution().normalisation());
     for (Index j_x = 0; j_x < this->convolution().padded()[0].points; ++j_x) {
-      const Shape mode{j_x, j_y, j_z};
+      const BoxShape mode{j_x, j_y, j_z};
       Point<Dim, T> k;
       for (int l = 0; l < Dim; ++l) k[l] = this->wavenumbers(shape_slot<Dim>(l))[mode[shape_slot<Dim>(l)]];
       T sum = 0;

@@ -11,9 +11,9 @@
 namespace rotgpe::detail {
 
 /// Points along x, y and z. A plane has no y, and a line only z; a missing axis has one point.
-using Shape = std::array<Index, 3>;
+using BoxShape = std::array<Index, 3>;
 
-/// Where axis l of a grid stands in a Shape.
+/// Where axis l of a grid stands in a BoxShape.
 template <int Dim>
 constexpr std::size_t shape_slot(int l) {
   return l == Dim - 1 ? 2 : slot(l);
@@ -32,7 +32,8 @@ class PaddedConvolution {
   using Multiplier = FunctionRef<void(Complex* line, Index j_y, Index j_z)>;
 
   /// `padded` are periodic axes with at least as many points as `points`.
-  PaddedConvolution(const Shape& points, const Axes& padded, const Distribution<Real>& processes, int threads)
+  PaddedConvolution(const BoxShape& points, const Axes& padded, const Distribution<Real>& processes,
+                    int threads)
       : points_(points),
         padded_(padded),
         processes_(processes),
@@ -214,13 +215,13 @@ class PaddedConvolution {
     kernel_->transpose(matrix + first, width, worker.values.data(), length, count, points_[0]);
   }
 
-  Shape points_;
+  BoxShape points_;
   Axes padded_;
   const Distribution<Real>& processes_;
   Index modes_;  // along z
   Index rows_;   // this process's share of x
   Slab own_modes_;
-  Shape batch_;
+  BoxShape batch_;
   AxisTransform<Real> along_x_;
   AxisTransform<Real> along_y_;
   FftwPlan<Real> real_forward_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
+#include <numeric>
 #include <rotgpe/kernels/dispatch.hpp>
 #include <rotgpe/operators/interaction.hpp>
 #include <rotgpe/space/grid.hpp>
@@ -21,11 +23,14 @@ inline Index fast_length(Index least) {
   }
 }
 
-/// Chooses each axis's padded length from the density's profile along it. A periodic convolution with a
-/// truncated kernel is exact for two points that are less than half a period apart on every axis. With m_i
-/// the share of the mass at point i, and f_i the share that is further away from it, the error of the term
-/// relative to its L2 norm is about sqrt(sum of m_i f_i^2). Lengths only grow, so each axis changes at most
-/// twice.
+/// Chooses each axis's padded length from the density's profile along it, so that the term differs from that
+/// with twofold padding by less than the tolerance, relative to its L2 norm. There are two differences.
+///  - A truncated kernel is exact for points that are less than half a period apart on every axis. With m_i
+///    the share of the mass at point i, and f_i the share further away from it, the rest is sqrt(sum m_i
+///    f_i^2).
+///  - The discrete kernel has an alternating tail, which wraps around. It adds less than the profile's
+///    amplitude at the highest wavenumber over the number of points.
+/// Lengths only grow, so each axis changes at most twice.
 template <int Dim, RealScalar Real>
 class PaddingChoice {
  public:
@@ -84,16 +89,31 @@ class PaddingChoice {
 
   [[nodiscard]] Index needed_length(std::size_t l) {
     const Index n = grid_.points()[l];
+    const long double* profile = total_.data() + starts_[l];
+    const long double mass = std::accumulate(profile, profile + n, 0.0L);
+    if (!is_finite(mass) || mass == 0) return lengths_[l];  // no padding would help
+    if (highest_amplitude(profile, n) / mass / n > tolerance_) return full_length(l);
     for (const Index length : {n, fast_length(divide_up(3 * n, 2))}) {
-      if (length >= lengths_[l] && suffices(total_.data() + starts_[l], n, length)) return length;
+      if (length >= lengths_[l] && suffices(profile, n, length)) return length;
     }
     return full_length(l);
+  }
+
+  /// Of the two highest modes, because symmetry can make one vanish.
+  [[nodiscard]] static long double highest_amplitude(const long double* profile, Index n) {
+    const std::complex<long double> step = -std::polar(1.0L, 2 * std::numbers::pi_v<long double> / n);
+    long double highest = 0;
+    std::complex<long double> next = 0;
+    for (Index i = 0; i < n; ++i) {
+      highest = profile[i] - highest;
+      next = profile[i] + times(step, next);
+    }
+    return std::max(std::abs(highest), std::abs(next));
   }
 
   [[nodiscard]] bool suffices(const long double* profile, Index n, Index length) {
     for (Index i = 0; i < n; ++i) below_[slot(i + 1)] = below_[slot(i)] + profile[i];
     const long double mass = below_[slot(n)];
-    if (!is_finite(mass) || mass == 0) return true;  // no padding would help
     const Index reach = length / 2;
     long double above = 0;  // summed from its own end, because a difference would lose a thin tail
     long double squared_error = 0;

@@ -49,7 +49,7 @@ class DipoleAxis {
   DipoleAxis(const Point<3, Real>& axis) : DipoleAxis(axis[0], axis[1], axis[2]) {}
 
   template <std::invocable<double> Schedule>
-  requires(!std::derived_from<Schedule, Eigen::EigenBase<Schedule>>) DipoleAxis(Schedule axis)
+  requires(!EigenDense<Schedule>) DipoleAxis(Schedule axis)
       : at_([axis = std::move(axis)](long double t) { return unit(axis(static_cast<double>(t))); }) {}
 
   Direction operator()(long double t) const { return at_(t); }

@@ -47,9 +47,9 @@ concept CubicInteraction = requires(const N& cubic, int c, long double t) {
   { N::properties } -> std::convertible_to<Properties>;
 };
 
-/// When a nonlocal interaction pads the density with zeros. An axis is padded by 1.5 or 2 as soon as periodic
-/// images would change the term by about `tolerance`, relative to its L2 norm. So 0 always pads in full, and
-/// 1 never pads. The default is epsilon^(3/4) of the grid's precision: 2e-12 in double.
+/// How a nonlocal interaction pads the density with zeros. Twofold padding removes all periodic images. An
+/// axis gets less, or none, while that changes the term by less than about `tolerance`, relative to its L2
+/// norm. So 0 always pads twofold, and 1 never pads. The default is epsilon^(3/4), or 2e-12 in double.
 struct Padding {
   std::optional<double> tolerance{};
 };
@@ -68,8 +68,8 @@ inline Padding require_valid(const Padding& padding) {
 
 /// The convolution of the density with a real, even kernel U(x, t), given as the integral of U exp(-i k x)
 /// for k in the original coordinates. It is called for every mode of every kick, possibly from several
-/// threads. No periodic image acts if U vanishes beyond the box's half-widths. A member padding() may return
-/// a Padding.
+/// threads. The density is padded twofold, so no periodic image acts if U vanishes beyond the box's full
+/// width. A member padding() may return another Padding if U vanishes beyond the half-width.
 template <class N>
 concept NonlocalInteraction = detail::SupportedDimension<N::dimension> &&
     requires(const N& interaction, const detail::PointOf<N>& k, detail::EvaluationScalar<N> t) {

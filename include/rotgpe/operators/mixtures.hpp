@@ -11,9 +11,6 @@ namespace detail {
 
 using CouplingMatrix = Eigen::Matrix<std::complex<long double>, Eigen::Dynamic, Eigen::Dynamic>;
 
-template <class Matrix>
-concept DenseMatrix = std::derived_from<Matrix, Eigen::DenseBase<Matrix>>;
-
 template <class Entry>
 requires std::constructible_from<std::complex<long double>, Entry> CouplingMatrix
 to_coupling_matrix(std::string_view name, std::initializer_list<std::initializer_list<Entry>> rows) {
@@ -31,7 +28,7 @@ to_coupling_matrix(std::string_view name, std::initializer_list<std::initializer
 }
 
 /// Allows the round-off that a computed matrix has, and removes it.
-template <DenseMatrix Matrix>
+template <EigenDense Matrix>
 CouplingMatrix require_hermitian(std::string_view name, const Matrix& given) {
   using Part = typename Eigen::NumTraits<typename Matrix::Scalar>::Real;
   const auto& plain = given.eval();
@@ -78,7 +75,7 @@ class CoupledNonlinearity {
   explicit CoupledNonlinearity(std::initializer_list<std::initializer_list<long double>> g, S scale = 1)
       : CoupledNonlinearity(detail::to_coupling_matrix("the coupling matrix", g).real(), std::move(scale)) {}
 
-  template <detail::DenseMatrix Matrix>
+  template <detail::EigenDense Matrix>
   requires std::is_arithmetic_v<typename Matrix::Scalar>
   explicit CoupledNonlinearity(const Matrix& g, S scale = 1)
       : matrix_(detail::require_hermitian("the coupling matrix", g)),
@@ -107,7 +104,7 @@ class RabiCoupling {
                                 {frequency / 2, -detuning / 2}})) {}
 
   /// Any number of components, from a real or complex Eigen matrix.
-  template <detail::DenseMatrix Matrix>
+  template <detail::EigenDense Matrix>
   explicit RabiCoupling(const Matrix& hermitian)
       : matrix_(detail::require_hermitian("the Rabi matrix", hermitian)) {}
 

@@ -40,6 +40,23 @@ struct GaussianBeam {
 
 }  // namespace detail
 
+/// V = 0, for free space or a box with hard walls.
+template <int Dim, RealScalar Real = double>
+requires detail::SupportedDimension<Dim>
+class ZeroPotential {
+ public:
+  static constexpr int dimension = Dim;
+
+  ZeroPotential() = default;
+  explicit ZeroPotential(const Rotation<Real>& rotation) : rotation_(detail::require_plane<Dim>(rotation)) {}
+
+  [[nodiscard]] const Rotation<Real>& rotation() const { return rotation_; }
+  [[nodiscard]] static SquareMatrix<Dim> hessian(long double /*t*/) { return SquareMatrix<Dim>::Zero(); }
+
+ private:
+  Rotation<Real> rotation_;
+};
+
 /// V = sum_l depths[l] sin^2(wavenumbers[l] x_l), with the periods pi / wavenumbers[l]. A depth may be
 /// negative, or 0 for an axis without a lattice, whose wavenumber may then be 0 too.
 template <int Dim, RealScalar Real = double>
