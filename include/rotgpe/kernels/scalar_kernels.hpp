@@ -57,9 +57,10 @@ struct ScalarKernels {
   [[gnu::noinline]] static bool rotate(Complex* psi, const Real* phase, Index count) {
     // At least double and through volatile pointers, so that -ffast-math keeps libm's exact range reduction.
     using Wide = Time<Real>;
-    using Libm = Wide (*)(Wide);
-    const volatile Libm cosine = std::get<Libm>(std::tuple(static_cast<double (*)(double)>(::cos), &::cosl));
-    const volatile Libm sine = std::get<Libm>(std::tuple(static_cast<double (*)(double)>(::sin), &::sinl));
+    using Libm = std::tuple<double (*)(double), long double (*)(long double)>;
+    const volatile auto cosine =
+        std::get<Wide (*)(Wide)>(Libm(static_cast<double (*)(double)>(::cos), ::cosl));
+    const volatile auto sine = std::get<Wide (*)(Wide)>(Libm(static_cast<double (*)(double)>(::sin), ::sinl));
     bool finite = true;
     for (Index i = 0; i < count; ++i) {
       finite = finite && is_finite(phase[i]);

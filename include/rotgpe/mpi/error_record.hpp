@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <rotgpe/core/errors.hpp>
+#include <rotgpe/io/file_error.hpp>
 #include <string>
 #include <typeinfo>
 
@@ -9,7 +10,7 @@ namespace rotgpe::detail {
 
 /// An exception in a form that can be sent to other ranks.
 struct ErrorRecord {
-  enum class Kind { other, invalid_argument, non_finite, step_size, allocation };
+  enum class Kind { other, invalid_argument, non_finite, step_size, allocation, file };
 
   Kind kind = Kind::other;
   double time = 0;
@@ -28,6 +29,8 @@ inline ErrorRecord record_error(const std::exception_ptr& error) {
     return record(Kind::non_finite, caught, caught.time());
   } catch (const StepSizeError& caught) {
     return record(Kind::step_size, caught);
+  } catch (const FileError& caught) {
+    return record(Kind::file, caught);
   } catch (const std::invalid_argument& caught) {
     return record(Kind::invalid_argument, caught);
   } catch (const std::bad_alloc& caught) {
@@ -51,6 +54,8 @@ inline std::exception_ptr recreate_error(const ErrorRecord& record, int origin) 
       return std::make_exception_ptr(std::invalid_argument(message));
     case ErrorRecord::Kind::allocation:
       return std::make_exception_ptr(AllocationError(message));
+    case ErrorRecord::Kind::file:
+      return std::make_exception_ptr(FileError(message));
     case ErrorRecord::Kind::other:
       break;
   }
