@@ -9,11 +9,11 @@
 
 namespace rotgpe {
 
-/// Fractions of the mass above which a grid is too small or too coarse. A fraction p means errors of the
-/// order of sqrt(p) in psi.
+/// Fractions of the mass above which a grid is too small or too coarse. A fraction p means relative errors
+/// of up to about sqrt(p) in psi, so the defaults warn from a few times 1e-4 on.
 struct HealthLimits {
-  double edge_mass = 1e-8;
-  double spectral_tail = 1e-8;
+  double edge_mass = 1e-5;
+  double spectral_tail = 1e-7;
 };
 
 /// Whether a grid holds and resolves a state. Each fraction is that of the worst axis.
@@ -92,7 +92,9 @@ Health measure_health(Sweeper<Dim, Real>& sweeper, const State<Dim, Real>& state
       worst = static_cast<double>(part / total[mass]);
       axis = l;
     };
-    keep_worst(total[edge], health.edge_mass, health.edge_axis);
+    // Hard walls belong to the equation, unless they have turned with the grid.
+    const bool wall = transform.axis().basis == Basis::sine && (state.angle() == 0 || l == 2);
+    if (!wall) keep_worst(total[edge], health.edge_mass, health.edge_axis);
     keep_worst(total[tail], health.spectral_tail, health.tail_axis);
   }
   return health;
@@ -102,8 +104,8 @@ inline constexpr Index health_sums = 3;
 
 }  // namespace detail
 
-/// Costs one forward transform. A state that is meant to fill a periodic box, or to touch hard walls, needs
-/// `edge_mass = 1` as its limit.
+/// Costs one forward transform. Mass at a hard wall does not count, unless the wall has turned. A state that
+/// is meant to fill a periodic box needs `edge_mass = 1` as its limit.
 template <int Dim, RealScalar Real>
 [[nodiscard]] Health health(const State<Dim, Real>& state, const HealthLimits& limits = {}) {
   detail::Sweeper<Dim, Real> sweeper(state.grid(), state.components());

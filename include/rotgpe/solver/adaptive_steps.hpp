@@ -1,12 +1,15 @@
 #pragma once
 
+#include <optional>
 #include <rotgpe/solver/monitor.hpp>
+#include <rotgpe/solver/phase_probe.hpp>
 #include <rotgpe/solver/step_policy.hpp>
+#include <string>
 
 namespace rotgpe::detail {
 
-/// The driver for a tolerance. It takes a block of equal steps, checks it against fewer and longer steps from
-/// the same start, and keeps or drops it whole. It holds two fields from its first run on.
+/// The driver for a tolerance. It takes a block of equal steps, checks it against half as many from the same
+/// start, and keeps or drops it whole. Within a block kicks merge, and errors that do not accumulate cancel.
 template <int Dim, RealScalar Real>
 class AdaptiveSteps {
   using T = Time<Real>;
@@ -18,70 +21,128 @@ class AdaptiveSteps {
 
   Report run(Stepper<Dim, Real>& stepper, State<Dim, Real>& state, T final_time, Tolerance tolerance,
              Monitor<Dim, Real> monitor) {
+    const auto& processes = stepper.grid().distribution();
     stepper.require_fits(state, final_time);
-    state.grid().distribution().collectively([&] {
-      require_positive("the tolerance", tolerance.relative_error);
-      if (start_.size() == state.values().size() && check_.size() == start_.size()) return;
-      start_ = Buffer<Complex>(state.values().size(), "a copy for adaptive steps");
-      check_ = Buffer<Complex>(state.values().size(), "a copy for adaptive steps");
+    monitor.require_same_schedules();
+    processes.collectively([&] {
+      processes.require_same("the tolerance", require_positive("the tolerance", tolerance.relative_error));
+      for_each_field(controller_, [&](std::string_view /*name*/, long double& value) {
+        processes.require_same("a field of the step controller", value);
+      });
+      if (!workspace_) workspace_.emplace(stepper.engine(), state.values().size());
     });
     stepper.start(state.values().data(), state.clock());
     if (state.time() == final_time) {
       monitor.visit(state, true);
       return monitor.report();
     }
-    StepPolicy<Real> policy(controller_, state.time(), final_time, tolerance.relative_error, stepper.order(),
-                            stepper.transforms_per_step());
-    if (!policy.has_step()) policy.guess_step(4);
-    for (;;) {
-      stepper.expect_steps(0);
-      const Block<T> block = policy.plan(monitor.next_stop());
-      if (!attempt(stepper, state, block, policy)) {
-        monitor.count_rejected(block.steps);
-        continue;
-      }
-      monitor.count_accepted(block.steps);
-      controller_ = policy.controller();
-      if (monitor.visit(state, state.time() == final_time) == Run::stop) return monitor.report();
-    }
+    Call call{stepper,
+              state,
+              monitor,
+              *workspace_,
+              {stepper.method(), stepper.crossing_time(), controller_, state.time(), final_time,
+               tolerance.relative_error}};
+    do {
+      while (!call.attempt(call.plan())) continue;
+      controller_ = call.policy.controller();
+    } while (monitor.visit(state, state.time() == final_time) == Run::proceed);
+    return monitor.report();
   }
 
  private:
-  /// Leaves the state at the block's end if that is accepted, and otherwise as it was.
-  bool attempt(Stepper<Dim, Real>& stepper, State<Dim, Real>& state, const Block<T>& block,
-               StepPolicy<Real>& policy) {
-    Complex* values = state.values().data();
-    std::copy_n(values, start_.size(), start_.data());
-    std::copy_n(values, check_.size(), check_.data());
-    bool accepted = false;
-    try {
-      stepper.cross(check_.data(), state.clock(), block.to, block.check_steps());
-      const Clock<T> end = stepper.cross(values, state.clock(), block.to, block.steps);
-      accepted = policy.judge(block, distance_to_check(state));
-      if (accepted) state.set_clock(end);
-    } catch (const StepSizeError&) {
-      policy.reject(block, 0.5L);
-    } catch (...) {
-      std::copy_n(start_.data(), start_.size(), values);
-      throw;
-    }
-    if (!accepted) std::copy_n(start_.data(), start_.size(), values);
-    return accepted;
-  }
+  struct Workspace {
+    Workspace(Engine<Dim, Real>& engine, Index size)
+        : start(size, "a copy for adaptive steps"),
+          check(size, "a copy for adaptive steps"),
+          probe(engine),
+          sums(engine.sweeper().threads(), discrepancy_sums) {}
 
-  /// Relative to the state's norm.
-  [[nodiscard]] long double distance_to_check(const State<Dim, Real>& state) {
-    typename State<Dim, Real>::Values difference(check_.data(), check_.size());
-    difference -= state.values();
-    std::array<long double, 2> sums{sum_of_squares(check_.data(), check_.size()),
-                                    sum_of_squares(state.values().data(), check_.size())};
-    state.grid().distribution().sum(sums);
-    return sums[1] > 0 ? std::sqrt(sums[0] / sums[1]) : 0;
-  }
+    Buffer<Complex> start;
+    Buffer<Complex> check;
+    PhaseProbe<Dim, Real> probe;
+    ThreadSums sums;
+  };
+
+  struct Call {
+    Stepper<Dim, Real>& stepper;
+    State<Dim, Real>& state;
+    Monitor<Dim, Real>& monitor;
+    Workspace& work;
+    StepPolicy<Real> policy;
+    std::string obstacle{};  // why the engine refused the last block, if it did
+
+    /// The next block: up to the next output time and the next break in the equation at most.
+    Block<T> plan() {
+      policy.require_progress(obstacle);
+      stepper.expect_steps(0);
+      auto& engine = stepper.engine();
+      engine.start(state.values().data(), state.clock());
+      const long double size = work.probe.size(engine, state, state.time());
+      if (!is_finite(size)) throw NonFiniteError(static_cast<double>(state.time()));
+      if (!policy.has_step()) policy.guess_step(size);
+
+      const auto roughness = [&](T from, T to, const NullRule& rule) {
+        return work.probe.roughness(engine, state, from, to, rule);
+      };
+      const BreakFinder<T> finder(roughness, policy.break_limits(size));
+      const Block<T> wanted = policy.plan(monitor.next_stop());
+      Block<T> block = policy.plan(finder.first_stretch(wanted.from, wanted.to));
+      if (stepper.method().overhang > 0 && block.texture == Texture::smooth) {
+        const T overhang =
+            stepper.method().overhang * (block.to - block.from) / static_cast<T>(block.check_steps);
+        if (!finder.is_smooth(block.from - overhang, block.to + overhang)) block.texture = Texture::rough;
+      }
+      return block;
+    }
+
+    /// Leaves the state at the block's end if that is accepted, and otherwise as it was.
+    bool attempt(Block<T> block) {
+      copy(state.values().data(), work.start.data());
+      obstacle.clear();
+      try {
+        if (take(block)) return true;
+      } catch (const StepSizeError& error) {
+        obstacle = error.what();
+        policy.shorten(block, 0.7L);
+        monitor.count_rejected(block.steps);
+      } catch (...) {
+        copy(work.start.data(), state.values().data());
+        throw;
+      }
+      copy(work.start.data(), state.values().data());
+      return false;
+    }
+
+    bool take(Block<T>& block) {
+      Complex* values = state.values().data();
+      Complex* check = work.check.data();
+      const bool checked = block.check_steps > 0;
+      if (checked) {
+        copy(values, check);
+        stepper.cross(check, state.clock(), block.to, block.check_steps);
+      }
+      for (;;) {
+        const std::int64_t steps = block.steps;
+        const Clock<T> end = stepper.cross(values, state.clock(), block.to, steps);
+        const Verdict verdict = policy.judge(
+            block, checked ? measure_discrepancy(stepper, state, check, work.sums) : Discrepancy{});
+        if (verdict == Verdict::accept) {
+          state.set_clock(end);
+          monitor.count_accepted(steps);
+          return true;
+        }
+        monitor.count_rejected(steps);
+        if (verdict == Verdict::reject) return false;
+        copy(values, check);
+        copy(work.start.data(), values);
+      }
+    }
+
+    void copy(const Complex* from, Complex* to) const { std::copy_n(from, work.start.size(), to); }
+  };
 
   StepController controller_;
-  Buffer<Complex> start_;
-  Buffer<Complex> check_;
+  std::optional<Workspace> workspace_;
 };
 
 }  // namespace rotgpe::detail

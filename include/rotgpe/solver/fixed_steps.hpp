@@ -13,8 +13,10 @@ class FixedSteps {
   Report run(Stepper<Dim, Real>& stepper, State<Dim, Real>& state, T final_time, Steps steps,
              Monitor<Dim, Real> monitor) {
     stepper.require_fits(state, final_time);
-    state.grid().distribution().collectively([&] {
-      require_at_least("steps", steps.count, 1);
+    monitor.require_same_schedules();
+    const auto& processes = stepper.grid().distribution();
+    processes.collectively([&] {
+      processes.require_same("steps", static_cast<long double>(require_at_least("steps", steps.count, 1)));
       allocate_backup(stepper, state);
     });
     const Clock<T> start = state.clock();

@@ -23,10 +23,21 @@ class Monitor {
         slack_(16 * std::numeric_limits<T>::epsilon() * std::max(std::abs(start_time), std::abs(final_time))),
         time_at_visit_(start_time),
         time_at_check_(start_time),
-        transforms_at_start_(stepper.engine().transforms()),
+        transforms_at_start_(stepper.transforms()),
         transforms_at_check_(transforms_at_start_) {
     report_.health.time = static_cast<double>(start_time);
     report_.health.limits = stepper.options().health_limits;
+  }
+
+  /// Collective.
+  void require_same_schedules() const {
+    const auto& processes = stepper_.grid().distribution();
+    processes.require_same("the number of observers", static_cast<long double>(watchers_.size()));
+    for (const auto& watcher : watchers_) {
+      processes.require_same("an observer's interval", static_cast<long double>(watcher.interval()));
+      processes.require_same("the number of output times", static_cast<long double>(watcher.times().size()));
+      for (const long double time : watcher.times()) processes.require_same("an output time", time);
+    }
   }
 
   void count_accepted(std::int64_t steps = 1) { report_.accepted_steps += steps; }
@@ -63,7 +74,7 @@ class Monitor {
   }
 
   [[nodiscard]] Report report() {
-    report_.transforms = stepper_.engine().transforms() - transforms_at_start_;
+    report_.transforms = stepper_.transforms() - transforms_at_start_;
     return report_;
   }
 
@@ -98,14 +109,14 @@ class Monitor {
   [[nodiscard]] bool health_is_due(T time) const {
     constexpr std::int64_t most_transforms = 500;
     constexpr std::int64_t fewest_transforms = 100;
-    const std::int64_t transforms = stepper_.engine().transforms() - transforms_at_check_;
+    const std::int64_t transforms = stepper_.transforms() - transforms_at_check_;
     return stepper_.options().check_health &&
            (transforms >= most_transforms ||
             (transforms >= fewest_transforms && std::abs(time - time_at_check_) >= stepper_.crossing_time()));
   }
 
   void check_health(const State<Dim, Real>& state) {
-    transforms_at_check_ = stepper_.engine().transforms();
+    transforms_at_check_ = stepper_.transforms();
     time_at_check_ = state.time();
     const Health now = stepper_.health(state);
     Health& worst = report_.health;

@@ -113,6 +113,7 @@ class Watcher {
     };
   }
 
+  [[nodiscard]] std::int64_t interval() const { return interval_; }
   [[nodiscard]] std::span<const long double> times() const { return times_; }
 
   [[nodiscard]] bool is_due(std::int64_t steps, bool at_end) const {

@@ -39,11 +39,11 @@ struct Tolerance {
 
 /// What one call of advance() did.
 struct Report {
-  std::int64_t accepted_steps = 0;
+  std::int64_t accepted_steps = 0;  ///< of the method; under a Tolerance, an observer sees only every few
   std::int64_t rejected_steps = 0;
-  std::int64_t transforms = 0;
-  bool stopped = false;  ///< by the observer, before the final time
-  Health health{};       ///< the worst fractions seen; its time is when a limit was first crossed, or the end
+  std::int64_t transforms = 0;  ///< those of rejected steps and of error checks included
+  bool stopped = false;         ///< by the observer, before the final time
+  Health health{};  ///< the worst fractions seen; its time is when a limit was first crossed, or the end
 };
 
 }  // namespace rotgpe

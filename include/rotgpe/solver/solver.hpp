@@ -5,6 +5,13 @@
 #include <rotgpe/solver/fixed_steps.hpp>
 
 namespace rotgpe {
+namespace detail {
+
+/// A named FieldArray, or a temporary view of one.
+template <class Array, class Real>
+concept FieldReference = FieldArray<std::remove_reference_t<Array>, Real>;
+
+}  // namespace detail
 
 /// Sixth order for every equation: Splitting<Rkn6> where the RKN condition holds, else Splitting<Prk6>.
 template <class E>
@@ -40,8 +47,8 @@ class Solver {
 
   [[nodiscard]] const Grid<Dim, Real>& grid() const { return stepper_.grid(); }
 
-  /// Forward and inverse d-dimensional transforms of all steps so far, those of health checks aside.
-  [[nodiscard]] std::int64_t transforms() const { return stepper_.engine().transforms(); }
+  /// Forward and inverse d-dimensional transforms of all steps and error checks so far; health aside.
+  [[nodiscard]] std::int64_t transforms() const { return stepper_.transforms(); }
 
   /// Takes equal steps from the state's time to exactly `final_time`, which may be earlier.
   template <Observer<State<Dim, Real>> O = detail::NoObserver>
@@ -66,8 +73,8 @@ class Solver {
   // An exception in the middle of the work fills it with NaN.
 
   /// One step of length h from `clock`. Returns the clock after it.
-  template <FieldArray<Real> Array>
-  [[nodiscard]] Clock<T> step(Array& values, const Clock<T>& clock, T h) {
+  template <detail::FieldReference<Real> Array>
+  [[nodiscard]] Clock<T> step(Array&& values, const Clock<T>& clock, T h) {
     Clock<T> after;
     run_flows(
         values, clock, h,
@@ -80,15 +87,15 @@ class Solver {
   }
 
   /// The kinetic part alone, over `duration`.
-  template <FieldArray<Real> Array>
-  void drift(Array& values, T duration) {
+  template <detail::FieldReference<Real> Array>
+  void drift(Array&& values, T duration) {
     run_flows(
         values, {}, duration, [] {}, [&] { stepper_.engine().drift(duration); });
   }
 
   /// The pointwise part alone, frozen at `clock`, over `duration`.
-  template <FieldArray<Real> Array>
-  void kick(Array& values, const Clock<T>& clock, T duration) {
+  template <detail::FieldReference<Real> Array>
+  void kick(Array&& values, const Clock<T>& clock, T duration) {
     const Kick<T> frozen(clock.time, duration);
     run_flows(
         values, clock, duration, [&] { stepper_.engine().rehearse(frozen); },
@@ -106,7 +113,7 @@ class Solver {
                  detail::FunctionRef<void()> flows) {
     auto& engine = stepper_.engine();
     grid().distribution().collectively([&] {
-      detail::require_finite("the duration", duration);
+      grid().distribution().require_same("the duration", detail::require_finite("the duration", duration));
       detail::require_shape(values, grid(), engine.components());
       detail::require_contiguous(values);
       detail::require_finite_field("the array", values.data(), grid(), engine.components());

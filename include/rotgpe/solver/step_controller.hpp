@@ -18,7 +18,6 @@ struct StepController {
   long double tolerance = 0;    ///< of the run
   long double next_step = 0;    ///< its length, without a sign
   long double block_steps = 0;  ///< how many steps to take before the next check
-  long double order = 0;        ///< of convergence, as the error estimate takes it
   long double error = 0;        ///< the sum of the estimated relative errors so far
   long double round_off = 0;    ///< the same for what no shorter step would remove
 
@@ -36,7 +35,6 @@ void for_each_field(StepController& controller, const Visit& visit) {
   visit("tolerance", controller.tolerance);
   visit("next_step", controller.next_step);
   visit("block_steps", controller.block_steps);
-  visit("order", controller.order);
   visit("error", controller.error);
   visit("round_off", controller.round_off);
 }

@@ -2,7 +2,7 @@
 
 #include <limits>
 #include <rotgpe/engine/engine.hpp>
-#include <rotgpe/schemes/compositions.hpp>
+#include <rotgpe/solver/method_outline.hpp>
 #include <rotgpe/solver/options.hpp>
 
 namespace rotgpe::detail {
@@ -19,8 +19,7 @@ class Stepper {
       : options_(std::move(options)),
         engine_(grid, equation, options_.threads),
         health_sums_(engine_.sweeper().threads(), health_sums),
-        order_(M::order),
-        transforms_per_step_(M::transforms_per_step),
+        method_(outline_of<M>()),
         step_([](Relay flows, T t, T h) { M::step(flows, t, h); }) {
     grid.distribution().collectively([&] {
       require_valid(options_.health_limits);
@@ -40,8 +39,11 @@ class Stepper {
   [[nodiscard]] const Engine<Dim, Real>& engine() const { return engine_; }
   [[nodiscard]] const Grid<Dim, Real>& grid() const { return engine_.grid(); }
   [[nodiscard]] const SolverOptions& options() const { return options_; }
-  [[nodiscard]] int order() const { return order_; }
-  [[nodiscard]] int transforms_per_step() const { return transforms_per_step_; }
+  [[nodiscard]] const MethodOutline& method() const { return method_; }
+
+  /// Those of the engine's steps, and those that count_transform() was told of.
+  [[nodiscard]] std::int64_t transforms() const { return engine_.transforms() + other_transforms_; }
+  void count_transform() { ++other_transforms_; }
 
   /// The shortest time in which a wave that the grid resolves gets from the centre to the edge.
   [[nodiscard]] T crossing_time() const { return crossing_time_; }
@@ -54,6 +56,8 @@ class Stepper {
       require_finite_field("the state", state.values().data(), grid(), state.components());
       require_finite("the final time", final_time);
       require_finite("the time to go", final_time - state.time());
+      grid().distribution().require_same("the state's time", state.time());
+      grid().distribution().require_same("the final time", final_time);
       static_cast<void>(Frame<T>{engine_.frame().rotation, state.clock()}.at(final_time));
     });
   }
@@ -94,7 +98,7 @@ class Stepper {
   void expect_steps(std::int64_t steps) {
     constexpr double point_transforms_that_pay = 3e8;
     const double transforms =
-        static_cast<double>(engine_.transforms()) + static_cast<double>(steps) * transforms_per_step_;
+        static_cast<double>(engine_.transforms()) + static_cast<double>(steps) * method_.transforms_per_step;
     if (options_.planning == Planning::automatic && !plans_measured_ &&
         transforms * static_cast<double>(grid().size()) > point_transforms_that_pay) {
       measure_plans();
@@ -125,8 +129,8 @@ class Stepper {
   SolverOptions options_;
   Engine<Dim, Real> engine_;
   ThreadSums health_sums_;
-  int order_;
-  int transforms_per_step_;
+  MethodOutline method_;
+  std::int64_t other_transforms_ = 0;
   void (*step_)(Relay, T, T);
   T crossing_time_ = std::numeric_limits<T>::max();
   bool plans_measured_ = false;
