@@ -49,8 +49,8 @@ void require_finite_entries(const std::filesystem::path& path, const Value* valu
   Index rest = bad / grid.local_size() * grid.size() + grid.slab().start * (grid.size() / grid.points()[0]) +
                bad % grid.local_size();
   ArrayShape index = field_shape(grid, components);
-  for (auto entry = index.rbegin(); entry != index.rend(); ++entry) {
-    const Index extent = std::exchange(*entry, rest % *entry);
+  for (std::size_t l = index.size(); l-- > 0;) {
+    const Index extent = std::exchange(index[l], rest % index[l]);
     rest /= extent;
   }
   reject_file(path, "has the value ", values[bad], " at the index ", shape_text(index),
