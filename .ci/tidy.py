@@ -49,9 +49,13 @@ def translation_units() -> dict[str, list[str]]:
     rest = [path for path in sources if path not in programs + runners]
     tests = [path for path in rest if TESTS in path.parents]
     headers = sorted((ROOT / "include").glob("**/*.hpp"))
+    # A program that replaces operator new cannot go into a namespace, so a unit holds only one, at its end.
+    unwrapped = [path for path in programs if "operator new(" in texts[path]]
     return {
         "tests": plain(runners + tests),
-        "programs": plain(headers + [path for path in rest if path not in tests]) + wrapped(programs),
+        "programs": plain(headers + [path for path in rest if path not in tests])
+        + wrapped([path for path in programs if path not in unwrapped]) + plain(unwrapped[:1]),
+        **{path.stem: plain([path]) for path in unwrapped[1:]},
     }
 
 
