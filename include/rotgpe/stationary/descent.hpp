@@ -1,8 +1,8 @@
 #pragma once
 
 #include <rotgpe/analysis/resample.hpp>
+#include <rotgpe/stationary/aligner.hpp>
 #include <rotgpe/stationary/existence.hpp>
-#include <rotgpe/stationary/minimiser.hpp>
 
 namespace rotgpe::detail {
 
@@ -36,8 +36,9 @@ class Descent {
   }
 
   void report(const Standing<T>& standing) {
-    if (!options_.on_progress) return;
+    // Also without a callback, because another rank may have one.
     functional_.grid().distribution().collectively([&] {
+      if (!options_.on_progress) return;
       options_.on_progress({effort_.starts, effort_.searching, effort_.iterations,
                             effort_.transforms(functional_.grid().size()), standing.energy,
                             standing.residual});
@@ -90,28 +91,37 @@ class Descent {
     Minimiser<Dim, Real> minimiser(functional_);
     const Standing<T>& standing = minimiser.standing();
     minimiser.start(state);
-    int in_the_noise = 0;
-    for (std::int64_t iteration = 0;; ++iteration) {
-      if (standing.residual <= standing.residual_noise) ++in_the_noise;
-      const bool last = iteration == most || minimiser.is_stuck() || in_the_noise > 300;
-      if (iteration > 0 && (last || standing.residual <= tolerance(standing, relative))) minimiser.refresh();
-      const T goal = tolerance(standing, relative);
-      if (standing.residual <= goal) return succeed(std::move(state), standing);
-      if (iteration % 500 == 499) require_genuine(state, standing);
-      if (last) {
-        fail(std::move(state), standing, goal,
-             iteration == most ? text("max_iterations = ", most, " is reached")
-             : standing.residual <= 10 * standing.residual_noise
-                 ? "round-off allows no less on this grid in this precision"
-                 : "the energy does not fall along -H psi, so check the nonlinearity's primitive");
-      }
+    Aligner<Dim, Real> aligner(functional_, minimiser);
+    std::int64_t iterations = 0;
+    const auto iterate = [&] {
+      if (iterations == most) return;
       minimiser.iterate();
+      ++iterations;
       ++effort_.iterations;
       report(standing);
+    };
+    for (std::int64_t round = 0, in_the_noise = 0;; ++round) {
+      if (standing.residual <= standing.residual_noise) ++in_the_noise;
+      const bool last = iterations == most || minimiser.is_stuck() || in_the_noise > 300;
+      if (round > 0 && (last || standing.residual <= tolerance(standing, relative))) minimiser.refresh();
+      const T goal = tolerance(standing, relative);
+      if (standing.residual <= goal) return succeed(std::move(state), standing);
+      if (round % 500 == 499) require_genuine(state, standing);
+      if (last) fail(std::move(state), standing, goal, why_stopped(standing, iterations == most ? most : 0));
+      iterate();
+      aligner.align_if_due(goal, iterate);
     }
   }
 
  private:
+  /// `limit` is max_iterations if that was reached.
+  static std::string why_stopped(const Standing<T>& standing, std::int64_t limit) {
+    if (limit > 0) return text("max_iterations = ", limit, " is reached");
+    if (standing.residual <= 10 * standing.residual_noise)
+      return "round-off allows no less on this grid in this precision";
+    return "the energy does not fall along -H psi, so check the nonlinearity's primitive";
+  }
+
   const GroundStateOptions& options_;
   Effort effort_;
   Functional<Dim, Real> functional_;

@@ -117,6 +117,7 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
                                                     const GroundStateOptions& options = {}) {
   const Time<Real> time = options.time ? *options.time : start.time();
   start.grid().distribution().collectively([&] { detail::require_positive("the step", step); });
+  start.grid().distribution().require_same("the step", step);
   detail::require_stationary_problem(start.grid(), equation, time, options);
   detail::Descent<Dim, Real> descent(start.grid(), equation, time, options);
   descent.adopt(start);

@@ -9,6 +9,7 @@ template <RealScalar T>
 struct Standing {
   T energy = 0;
   T interaction_energy = 0;
+  T kinetic_energy = 0;  ///< <K>, at the last refresh
   T residual = 0;
   std::vector<T> chemical_potentials;
   /// Of each component: <K> + |<f>| per particle, which unlike mu ignores a constant in V.
@@ -38,7 +39,9 @@ struct Iterate {
     functional.add_pointwise(psi, linear.data());
     const auto integrals = evaluate(psi);
     standing.scales.clear();
+    standing.kinetic_energy = 0;
     for (int c = 0; c < functional.components(); ++c) {
+      standing.kinetic_energy += kinetic[slot(c)][0];
       const T particles = kinetic[slot(c)][0] + std::abs(integrals[slot(c)][nonlinear_part]);
       standing.scales.push_back(std::max(particles / functional.mass(c), box_energy(c)));
     }

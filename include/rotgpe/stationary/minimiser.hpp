@@ -6,7 +6,7 @@
 namespace rotgpe::detail {
 
 /// Preconditioned conjugate gradients on the spheres of fixed mass, after X. Antoine, A. Levitt and Q. Tang,
-/// J. Comput. Phys. 343 (2017) 92-109. It holds five fields beside the state. An iteration costs four
+/// J. Comput. Phys. (2017). It holds five fields beside the state. An iteration costs four
 /// transforms, and under rotation two more along one axis; the line search needs none, because the linear
 /// part of H psi moves with psi.
 template <int Dim, RealScalar Real>
@@ -61,30 +61,57 @@ class Minimiser {
     }
   }
 
+ /// The energy's derivative under a turn about the axis of rotation.
+  struct Torque {
+    T value = 0;
+    T variance = 0;  ///< of L_z; a turn by a small angle changes psi / |psi| by the angle times its root
+  };
+
+  [[nodiscard]] Torque torque() {
+    const Complex* psi = current_.psi;
+    const Complex* residual = work_.data();
+    Complex* turned = current_.linear.data();
+    functional_.kinetic().apply_angular_momentum(psi, turned);
+    Torque result;
+    const auto integrals = functional_.pooled(functional_.template integrate<4>([&](int /*c*/, Index begin, Index end) {
+      std::array<T, 4> sums{};
+      for (Index i = begin; i < end; ++i) {
+        sums[0] -= 2 * times(std::conj(turned[i]), residual[i]).imag();
+        sums[1] += squared_modulus(turned[i]);
+        sums[2] += real_product(psi[i], turned[i]);
+        sums[3] += squared_modulus(psi[i]);
+      }
+      return sums;
+    }));
+    for (const auto& [derivative, square, mean, mass] : integrals) {
+      result.value += derivative;
+      result.variance += (square - mean * mean / mass) / functional_.total_mass();
+    }
+    refresh();
+    return result;
+  }
+
+  void turn(T angle) {
+    functional_.kinetic().turn(current_.psi, angle);
+    previous_product_ = 0;
+    refresh();
+  }
+
  private:
   struct Trial {
     T step = 0;
     T slope = 0;  // half the energy's derivative
   };
 
-  /// The shift alpha in the preconditioner.
-  [[nodiscard]] std::vector<T> shifts() const {
-    T least = 0;
-    if constexpr (Dim > 1) {
-      // A product of factors for two axes damps the shortest diagonal waves too much if alpha is tiny.
-      if (functional_.speed() != 0)
-        least = std::min(functional_.kinetic().highest(0), functional_.kinetic().highest(1)) / 400;
-    }
-    std::vector<T> shifts = standing().scales;
-    for (T& shift : shifts) shift = std::max(T(0.6) * shift, least);
-    return shifts;
-  }
-
   /// S (1 + K / alpha)^-1 S times the residual. S^-2 = 1 + (U + f - mu)_+ / alpha damps the outskirts. A
   /// change of the modulus also costs interaction energy, unlike one of the phase, so there S^-2 has
-  /// 2 f / alpha more: this gives the soft motions of vortices their due. Overwrites f.
+  /// 2 f / alpha more: this gives the soft motions of vortices their due. The product damps short waves in
+  /// the outskirts twice, which an added Jacobi term makes up for. Overwrites f.
   void precondition() {
-    const std::vector<T> alphas = shifts();
+    std::vector<T> alphas = standing().scales;
+    for (T& alpha : alphas) alpha *= T(0.6);
+    T highest = 0;
+    for (int l = 0; l < Dim; ++l) highest += functional_.kinetic().highest(l);
     const Complex* psi = current_.psi;
     const Complex* residual = work_.data();
     const Real* u = functional_.potential();
@@ -107,9 +134,13 @@ class Minimiser {
       }
     });
     functional_.kinetic().smooth(z, alphas);
-    functional_.for_ranges([&](int /*c*/, Index begin, Index end) {
-      for (Index i = begin; i < end; ++i)
-        z[i] = of_phase[i] * z[i] + (of_modulus[i] * real_product(psi[i], z[i])) * psi[i];
+    functional_.for_ranges([&](int c, Index begin, Index end) {
+      const auto stiffest = static_cast<Real>(highest / alphas[slot(c)]);
+      for (Index i = begin; i < end; ++i) {
+        const Real square = of_phase[i] * of_phase[i];
+        z[i] = of_phase[i] * z[i] + (of_modulus[i] * real_product(psi[i], z[i])) * psi[i] +
+               square / (1 + stiffest * square) * residual[i];
+      }
     });
   }
 

@@ -19,6 +19,7 @@ class RotatingKinetic {
   using Complex = std::complex<Real>;
   using Symbol = Eigen::Map<Eigen::Array<Real, Eigen::Dynamic, 1>>;
   using Shaping = FunctionRef<void(Symbol& symbol, const Line<Dim, Real>& line, int component)>;
+  using ModeChange = FunctionRef<void(const Line<Dim, Real>& line, int component, Complex* modes)>;
 
  public:
   /// Collective.
@@ -50,16 +51,35 @@ class RotatingKinetic {
   }
 
   /// out = K in.
-  void apply(const Complex* in, Complex* out) {
-    const Index size = sweeper_.grid().local_size();
-    std::copy_n(in, components() * size, out);
-    filter(out, 0, {});
-    for (int c = 0; c < components(); ++c) {
-      const std::array<Complex*, 2> fields{const_cast<Complex*>(in) + c * size, out + c * size};
-      pairs_.bind(fields);
-      for (int l = 1; l < Dim; ++l) pairs_.sweep(l, [&](const Batch<Real>& batch) { add_part(l, batch, c); });
+  void apply(const Complex* in, Complex* out) { sum_parts(in, out, Dim, {}); }
+
+  /// Whether the next two members may be used.
+  [[nodiscard]] bool has_periodic_plane() const {
+    return Dim > 1 && std::all_of(axes_.begin(), axes_.begin() + std::min(Dim, 2), [](const AxisWork& work) {
+             return work.transform.axis().basis == Basis::fourier;
+           });
+  }
+
+  /// out = L_z in.
+  void apply_angular_momentum(const Complex* in, Complex* out) {
+    sum_parts(in, out, std::min(Dim, 2), [&](Symbol& symbol, const Line<Dim, Real>& line, int /*component*/) {
+      symbol = lever(line) * wavenumbers(line.axis);
+    });
+  }
+
+  /// Multiplies by exp(-i angle L_z), in place, by three shears. Unlike resample() this is unitary, and it
+  /// tends to the identity with the angle, also at the box's edge.
+  void turn(Complex* field, T angle) {
+    for (const int axis : {1 % Dim, 0, 1 % Dim}) {
+      const auto shear = static_cast<Real>(axis == 0 ? std::sin(angle) : std::tan(angle / 2));
+      change_modes(field, axis, [&](const Line<Dim, Real>& line, int /*component*/, Complex* modes) {
+        Symbol phases = scratch_symbol(line);
+        phases = shear * lever(line) * wavenumbers(axis);
+        kernels<Real>().rotate(modes, phases.data(), line.size);
+        const Real normalisation = axes_[slot(axis)].transform.normalisation();
+        for (Index j = 0; j < line.size; ++j) modes[j] *= normalisation;
+      });
     }
-    count(2 * (Dim - 1));
   }
 
   /// Multiplies by 1 / (1 + K / shift), with a shift for each component. Under rotation the parts do not
@@ -132,49 +152,75 @@ class RotatingKinetic {
     effort_->transformed_points += axis_transforms * static_cast<long double>(sweeper_.grid().size()) / Dim;
   }
 
-  [[nodiscard]] Symbol symbol_on(const Line<Dim, Real>& line, int component) {
+  /// L_z is the sum of lever * momentum over the two axes of the plane.
+  [[nodiscard]] static Real lever(const Line<Dim, Real>& line) {
+    return line.axis == 1 ? line.origin[0] : -line.origin[1 % Dim];
+  }
+
+  [[nodiscard]] Symbol wavenumbers(int axis) {
+    Buffer<Real>& table = axes_[slot(axis)].wavenumbers;
+    return {table.data(), table.size()};
+  }
+
+  [[nodiscard]] Symbol scratch_symbol(const Line<Dim, Real>& line) {
+    return {workspaces_[slot(line.thread)].symbol.data(), line.size};
+  }
+
+  /// Multiplies a line's modes by the symbol of K_axis, as `shape` leaves it, and normalises them.
+  void multiply(const Line<Dim, Real>& line, int component, Shaping shape, Complex* modes) {
     AxisWork& work = axes_[slot(line.axis)];
-    T velocity = 0;  // of the turning frame along the line
-    if constexpr (Dim > 1) {
-      if (turns(line.axis)) velocity = speed_ * (line.axis == 1 ? line.origin[0] : -line.origin[1]);
-    }
+    const T velocity = turns(line.axis) ? speed_ * lever(line) : 0;
     const T mass = particle_mass(component);
-    Symbol symbol(workspaces_[slot(line.thread)].symbol.data(), line.size);
+    Symbol symbol = scratch_symbol(line);
     symbol = static_cast<Real>(1 / mass) * Symbol(work.half_squares.data(), line.size) -
-             static_cast<Real>(velocity) * Symbol(work.wavenumbers.data(), line.size) +
+             static_cast<Real>(velocity) * wavenumbers(line.axis) +
              static_cast<Real>(mass * velocity * velocity / 2);
-    return symbol;
+    if (shape) shape(symbol, line, component);
+    const Real normalisation = work.transform.normalisation();
+    const Real* factors = symbol.data();
+    for (Index j = 0; j < line.size; ++j) modes[j] *= normalisation * factors[j];
   }
 
-  /// out = shape(K_axis) in, for one batch.
-  void multiply(int axis, const Batch<Real>& batch, int component, Shaping shape, const Complex* in,
-                Complex* out) {
-    const AxisTransform<Real>& transform = axes_[slot(axis)].transform;
-    const Real normalisation = transform.normalisation();
-    transform.forward(in, batch.scratch);
-    for (Index i = 0; i < batch.count; ++i) {
-      const Line<Dim, Real> line = sweeper_.line(axis, batch, i);
-      Symbol symbol = symbol_on(line, component);
-      if (shape) shape(symbol, line, component);
-      const Real* factors = symbol.data();
-      Complex* modes = batch.scratch + line.offset;
-      for (Index j = 0; j < line.size; ++j) modes[j] *= normalisation * factors[j];
-    }
-    transform.backward(batch.scratch, out);
+  void change_batch(int axis, const Batch<Real>& batch, int component, ModeChange change, const Complex* in,
+                    Complex* out) {
+    const AxisTransform<Real>& plans = axes_[slot(axis)].transform;
+    plans.forward(in, batch.scratch);
+    for (Index i = 0; i < batch.count; ++i)
+      change(sweeper_.line(axis, batch, i), component, batch.scratch + i * batch.length);
+    plans.backward(batch.scratch, out);
   }
 
-  void filter(Complex* field, int axis, Shaping shape) {
+  void change_modes(Complex* field, int axis, ModeChange change) {
     sweeper_.update(field, axis, [&](const Batch<Real>& batch) {
-      for (int c = 0; c < components(); ++c) multiply(axis, batch, c, shape, batch.lines(c), batch.lines(c));
+      for (int c = 0; c < components(); ++c) change_batch(axis, batch, c, change, batch.lines(c), batch.lines(c));
     });
     count(2);
   }
 
-  void add_part(int axis, const Batch<Real>& batch, int component) {
-    Complex* part = workspaces_[slot(batch.thread)].lines.data();
-    multiply(axis, batch, component, {}, batch.lines(0), part);
-    Complex* sum = batch.lines(1);
-    for (Index j = 0; j < batch.count * batch.length; ++j) sum[j] += part[j];
+  void filter(Complex* field, int axis, Shaping shape) {
+    change_modes(field, axis,
+                 [&](const Line<Dim, Real>& line, int c, Complex* modes) { multiply(line, c, shape, modes); });
+  }
+
+  /// The first axis works in place, so that under MPI only one field is transposed.
+  void sum_parts(const Complex* in, Complex* out, int axes, Shaping shape) {
+    const Index size = sweeper_.grid().local_size();
+    std::copy_n(in, components() * size, out);
+    filter(out, 0, shape);
+    const auto change = [&](const Line<Dim, Real>& line, int c, Complex* modes) { multiply(line, c, shape, modes); };
+    for (int c = 0; c < components(); ++c) {
+      const std::array<Complex*, 2> fields{const_cast<Complex*>(in) + c * size, out + c * size};
+      pairs_.bind(fields);
+      for (int l = 1; l < axes; ++l) {
+        pairs_.sweep(l, [&](const Batch<Real>& batch) {
+          Complex* part = workspaces_[slot(batch.thread)].lines.data();
+          change_batch(l, batch, c, change, batch.lines(0), part);
+          Complex* sum = batch.lines(1);
+          for (Index j = 0; j < batch.count * batch.length; ++j) sum[j] += part[j];
+        });
+      }
+    }
+    count(2 * (axes - 1));
   }
 
   void transform(Complex* field, int axis, bool to_modes) {

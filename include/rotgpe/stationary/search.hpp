@@ -22,18 +22,40 @@ class Search {
     Functional<Dim, Real>& fine = descent_.functional();
     descent_.effort().searching = true;
     // At rest there are few starts, and each converges fast.
-    if (!coarsen || fine.speed() == 0) return best_on(fine);
-    const Grid<Dim, Real> grid = probe();
-    if (grid == fine.grid()) return best_on(fine);
-    Functional<Dim, Real> coarse = coarsen(grid);
-    return regrid(best_on(coarse), fine.grid());
+    const Grid<Dim, Real> grid = coarsen && fine.speed() != 0 ? probe() : fine.grid();
+    if (grid == fine.grid()) return std::move(finalists_on(fine, 0).front());
+    std::vector<Field> finalists;
+    {
+      Functional<Dim, Real> coarse = coarsen(grid);
+      finalists = finalists_on(coarse, coarse_error);
+    }
+    for (Field& finalist : finalists) finalist = regrid(finalist, fine.grid());
+    if (finalists.size() == 1) return std::move(finalists[0]);
+    Minimiser<Dim, Real> minimiser(fine);
+    relax(minimiser, finalists[0], 100, unbeaten, 0);
+    const T first = minimiser.standing().energy - margin(minimiser.standing());
+    relax(minimiser, finalists[1], 100, first, 0);
+    return std::move(finalists[minimiser.standing().energy < first ? 1 : 0]);
   }
 
  private:
+  static constexpr T unbeaten = std::numeric_limits<T>::max();
+  static constexpr T coarse_error = 5e-5;  // of the energy per particle, relative to its scale
+
   struct Rank {
     bool sound = false;
-    T energy = std::numeric_limits<T>::max();
+    T energy = unbeaten;
+    T mu = unbeaten;  // tells different minima from turned copies of one
+
+    [[nodiscard]] bool beats(const Rank& other, T margin) const {
+      return sound == other.sound ? energy < other.energy - margin : sound;
+    }
   };
+
+  /// Keeps round-off from deciding between copies of one state.
+  [[nodiscard]] T margin(const Standing<T>& standing) const {
+    return T(1e-7) * standing.scale * descent_.functional().total_mass() + standing.energy_noise / 16;
+  }
 
   /// Relaxes one lattice a little, to see what space and what wavenumbers such states need.
   Grid<Dim, Real> probe() {
@@ -41,45 +63,55 @@ class Search {
     Field state = fine.empty_state();
     SeededStarts<Dim, Real>(fine, state, descent_.options().seed).write(0, state, state);
     Minimiser<Dim, Real> minimiser(fine);
-    relax(minimiser, state, 30, std::numeric_limits<T>::max());
+    relax(minimiser, state, 30, unbeaten, 0);
     return coarse_grid_for(fine, state);
   }
 
-  Field best_on(Functional<Dim, Real>& functional) {
+  /// The best state, and another minimum if one comes within `doubt` of it.
+  std::vector<Field> finalists_on(Functional<Dim, Real>& functional, T doubt) {
     Field state = functional.empty_state();
     SeededStarts<Dim, Real> starts(functional, state, descent_.options().seed);
     const int count = descent_.options().starts.value_or(starts.count());
-    Field best = functional.empty_state();
+    std::vector<Field> finalists;
+    for (int k = 0; k < (doubt > 0 ? 2 : 1); ++k) finalists.push_back(functional.empty_state());
     Minimiser<Dim, Real> minimiser(functional);
     const Standing<T>& standing = minimiser.standing();
-    Rank record;
+    Rank best;
+    Rank second;
+    T rival = unbeaten;
     for (int k = 0; k < count; ++k) {
       ++descent_.effort().starts;
-      starts.write(k, state, best);
-      relax(minimiser, state, 600, record.sound ? record.energy : std::numeric_limits<T>::max());
+      starts.write(k, state, finalists[0]);
+      relax(minimiser, state, 600, rival, doubt / 10);
       const auto error = artefact(functional, state, standing, descent_.options().health_limits);
       // A metastable cloud counts for more than a collapsed or dissolved one, whatever their energies. But
       // if the rotation flings a start out to a lower energy, the trap does not hold.
       const bool flung_out =
           error && error->reason() == NoGroundStateError::Reason::not_confined && functional.speed() != 0;
-      const Rank rank{!error || flung_out, standing.energy};
-      // The margin keeps round-off from deciding between copies of one state.
-      const T margin = T(1e-7) * standing.scale * functional.total_mass() + standing.energy_noise / 16;
-      if (rank.sound == record.sound ? rank.energy >= record.energy - margin : record.sound) continue;
-      record = rank;
-      std::swap(best, state);
-      starts.reward();
-      if (flung_out) break;
+      Rank rank{!error || flung_out, standing.energy, standing.chemical_potentials[0]};
+      const bool distinct = std::abs(rank.mu - best.mu) > 4 * doubt * standing.scale;
+      if (rank.beats(best, margin(standing))) {
+        std::swap(best, rank);
+        std::swap(finalists[0], state);
+        starts.reward();
+        if (best.sound) rival = best.energy + doubt * standing.scale * functional.total_mass();
+        if (flung_out) break;
+      }
+      if (doubt > 0 && distinct && rank.beats(second, margin(standing))) {
+        second = rank;
+        std::swap(finalists[1], state);
+      }
     }
+    if (doubt > 0 && (!second.sound || second.energy > rival)) finalists.pop_back();
     // Without rotation and exchange the modulus has no more energy, and no sign is trapped in a side well.
     if (functional.speed() == 0 && !functional.exchanges_mass()) {
-      for (std::complex<Real>& value : best.values()) value = std::sqrt(squared_modulus(value));
+      for (std::complex<Real>& value : finalists[0].values()) value = std::sqrt(squared_modulus(value));
     }
-    return best;
+    return finalists;
   }
 
-  /// Ends early where the energy falls too slowly to reach `rival`.
-  void relax(Minimiser<Dim, Real>& minimiser, Field& state, std::int64_t most, T rival) {
+  /// Ends early where the energy falls too slowly to reach `rival`, or to change by the relative `accuracy`.
+  void relax(Minimiser<Dim, Real>& minimiser, Field& state, std::int64_t most, T rival, T accuracy) {
     constexpr int window = 20;
     constexpr T patience = 10;  // windows
     most = std::min(most, descent_.options().max_iterations.value_or(most));
@@ -92,7 +124,9 @@ class Search {
       ++descent_.effort().iterations;
       descent_.report(standing);
       if (iteration % window != 0) continue;
-      if (standing.energy - patience * (earlier - standing.energy) > rival) return;
+      const T prospect = patience * (earlier - standing.energy);
+      if (standing.energy - prospect > rival) return;
+      if (prospect < accuracy * standing.scale * descent_.functional().total_mass()) return;
       earlier = standing.energy;
     }
   }

@@ -54,7 +54,18 @@ requires(Dim > 1) void imprint(State<Dim, Real>& state, int component, const std
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 void require_stationary_problem(const Grid<Dim, Real>& grid, const E& equation, Time<Real> time,
                                 const GroundStateOptions& options) {
-  grid.distribution().collectively([&] { require_valid(options, equation.components()); });
+  const Distribution<Real>& processes = grid.distribution();
+  processes.collectively([&] { require_valid(options, equation.components()); });
+  processes.require_same("mass", options.mass);
+  processes.require_same("the number of component_masses", options.component_masses.size());
+  for (const double mass : options.component_masses) processes.require_same("component_masses", mass);
+  processes.require_same("tolerance", options.tolerance.value_or(0));
+  processes.require_same("max_iterations", static_cast<long double>(options.max_iterations.value_or(0)));
+  processes.require_same("starts", options.starts.value_or(0));
+  processes.require_same("seed", static_cast<long double>(options.seed));
+  processes.require_same("time", time);
+  processes.require_same("the limit edge_mass", options.health_limits.edge_mass);
+  processes.require_same("the limit spectral_tail", options.health_limits.spectral_tail);
   require_slow_rotation<Dim, Real>(equation, time);
 }
 
