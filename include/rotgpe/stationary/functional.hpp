@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rotgpe/engine/hamiltonian.hpp>
+#include <rotgpe/operators/ready_made_potentials.hpp>
 #include <rotgpe/stationary/rotating_kinetic.hpp>
 
 namespace rotgpe::detail {
@@ -10,15 +11,6 @@ template <RealScalar Real>
 Real real_product(const std::complex<Real>& a, const std::complex<Real>& b) {
   return a.real() * b.real() + a.imag() * b.imag();
 }
-
-/// Leaves the interactions alone in a Hamiltonian.
-template <int Dim>
-requires SupportedDimension<Dim>
-struct VanishingPotential {
-  static constexpr int dimension = Dim;
-
-  [[nodiscard]] static SquareMatrix<Dim> hessian(long double /*t*/) { return SquareMatrix<Dim>::Zero(); }
-};
 
 /// The energy of an equation frozen at one time, in the original coordinates, and its mass constraints.
 ///     H psi = (K + U + R + f[psi]) psi,
@@ -42,8 +34,7 @@ class Functional {
         kinetic_(grid, particle_masses(equation),
                  static_cast<T>(require_finite("the rotation's speed", equation.rotation().speed(time))),
                  options.threads, effort),
-        interactions_(Equation(equation.kinetic(), VanishingPotential<Dim>{}, equation.interaction()),
-                      sweeper()) {
+        interactions_(Equation(equation.kinetic(), ZeroPotential<Dim>{}, equation.interaction()), sweeper()) {
     static_assert(E::properties.conserves_mass,
                   "rotgpe: an equation with losses has no stationary state; leave the losses out");
     Hamiltonian<Dim, Real> potentials(Equation(equation.kinetic(), equation.potential()), sweeper());

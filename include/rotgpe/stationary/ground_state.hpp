@@ -35,7 +35,7 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
 }
 
 /// The minimum that `start` descends to, without a search, after it is scaled to the options' mass. A
-/// symmetry of both the start and the equation stays, even where breaking it would lower the energy.
+/// symmetric start may keep its symmetry, and so end on a saddle: without a vortex it need not grow one.
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] GroundState<Dim, Real> ground_state(State<Dim, Real> start, const E& equation,
                                                   const GroundStateOptions& options = {}) {

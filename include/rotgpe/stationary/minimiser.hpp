@@ -61,7 +61,7 @@ class Minimiser {
     }
   }
 
- /// The energy's derivative under a turn about the axis of rotation.
+  /// The energy's derivative under a turn about the axis of rotation.
   struct Torque {
     T value = 0;
     T variance = 0;  ///< of L_z; a turn by a small angle changes psi / |psi| by the angle times its root
@@ -73,16 +73,17 @@ class Minimiser {
     Complex* turned = current_.linear.data();
     functional_.kinetic().apply_angular_momentum(psi, turned);
     Torque result;
-    const auto integrals = functional_.pooled(functional_.template integrate<4>([&](int /*c*/, Index begin, Index end) {
-      std::array<T, 4> sums{};
-      for (Index i = begin; i < end; ++i) {
-        sums[0] -= 2 * times(std::conj(turned[i]), residual[i]).imag();
-        sums[1] += squared_modulus(turned[i]);
-        sums[2] += real_product(psi[i], turned[i]);
-        sums[3] += squared_modulus(psi[i]);
-      }
-      return sums;
-    }));
+    const auto integrals =
+        functional_.pooled(functional_.template integrate<4>([&](int /*c*/, Index begin, Index end) {
+          std::array<T, 4> sums{};
+          for (Index i = begin; i < end; ++i) {
+            sums[0] -= 2 * times(std::conj(turned[i]), residual[i]).imag();
+            sums[1] += squared_modulus(turned[i]);
+            sums[2] += real_product(psi[i], turned[i]);
+            sums[3] += squared_modulus(psi[i]);
+          }
+          return sums;
+        }));
     for (const auto& [derivative, square, mean, mass] : integrals) {
       result.value += derivative;
       result.variance += (square - mean * mean / mass) / functional_.total_mass();

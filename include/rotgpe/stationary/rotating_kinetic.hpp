@@ -192,14 +192,16 @@ class RotatingKinetic {
 
   void change_modes(Complex* field, int axis, ModeChange change) {
     sweeper_.update(field, axis, [&](const Batch<Real>& batch) {
-      for (int c = 0; c < components(); ++c) change_batch(axis, batch, c, change, batch.lines(c), batch.lines(c));
+      for (int c = 0; c < components(); ++c)
+        change_batch(axis, batch, c, change, batch.lines(c), batch.lines(c));
     });
     count(2);
   }
 
   void filter(Complex* field, int axis, Shaping shape) {
-    change_modes(field, axis,
-                 [&](const Line<Dim, Real>& line, int c, Complex* modes) { multiply(line, c, shape, modes); });
+    change_modes(field, axis, [&](const Line<Dim, Real>& line, int c, Complex* modes) {
+      multiply(line, c, shape, modes);
+    });
   }
 
   /// The first axis works in place, so that under MPI only one field is transposed.
@@ -207,7 +209,9 @@ class RotatingKinetic {
     const Index size = sweeper_.grid().local_size();
     std::copy_n(in, components() * size, out);
     filter(out, 0, shape);
-    const auto change = [&](const Line<Dim, Real>& line, int c, Complex* modes) { multiply(line, c, shape, modes); };
+    const auto change = [&](const Line<Dim, Real>& line, int c, Complex* modes) {
+      multiply(line, c, shape, modes);
+    };
     for (int c = 0; c < components(); ++c) {
       const std::array<Complex*, 2> fields{const_cast<Complex*>(in) + c * size, out + c * size};
       pairs_.bind(fields);

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <rotgpe/stationary/minimiser.hpp>
+
+namespace rotgpe::detail {
+
+/// In a round trap, turning a vortex lattice changes the energy only through the grid's spacing and edges.
+/// That valley is nearly flat and curved, so straight lines take thousands of iterations to follow it. This
+/// class follows it by exact turns instead, to an angle where the grid exerts no torque.
+template <int Dim, RealScalar Real>
+class Aligner {
+  using T = Time<Real>;
+
+ public:
+  Aligner(Functional<Dim, Real>& functional, Minimiser<Dim, Real>& minimiser)
+      : functional_(functional), minimiser_(minimiser), useful_(functional.kinetic().has_periodic_plane()) {}
+
+  /// To be called after each iteration. `iterate` does one more.
+  void align_if_due(T tolerance, FunctionRef<void()> iterate) {
+    const Standing<T>& standing = minimiser_.standing();
+    if (!useful_ || ++waited_ < interval_ || standing.residual > T(1e-4) * standing.scale) return;
+    waited_ = 0;
+    const auto torque = minimiser_.torque();
+    // The torque adds |torque| / (2 mass sqrt(variance)) to the residual. Conjugate gradients slide down the
+    // valley, and so raise the residual again, unless that is far below the tolerance.
+    const T negligible =
+        tolerance * functional_.total_mass() * std::sqrt(std::max(torque.variance, T(0))) / 50;
+    if (torque.variance < T(1e-3) || std::abs(torque.value) <= negligible) return;
+    if (stiffness_ == 0) useful_ = is_round();
+    if (!useful_) return;
+    find_rest(torque.value, std::max(negligible / 2, std::abs(torque.value) / 300), iterate);
+    interval_ += interval_ / 2;  // each turn costs the conjugate gradients their memory
+  }
+
+ private:
+  struct Sample {
+    T angle;
+    T torque;
+  };
+
+  /// K is round anyway, and would magnify what a turn does at the box's edge.
+  [[nodiscard]] bool is_round() {
+    const Standing<T>& standing = minimiser_.standing();
+    const T energy = standing.energy - standing.kinetic_energy;
+    constexpr T angle = 0.3;
+    minimiser_.turn(angle);
+    const T change = std::abs(standing.energy - standing.kinetic_energy - energy);
+    minimiser_.turn(-angle);
+    return change < T(2e-5) * standing.scale * functional_.total_mass();
+  }
+
+  /// Goes downhill until the torque changes sign, then closes in by secants.
+  void find_rest(T first_torque, T goal, FunctionRef<void()> iterate) {
+    constexpr int most_turns = 12;
+    constexpr int settling = 20;  // iterations; the torque depends only on short waves and the outskirts
+    constexpr T widest = 0.2;
+    T stride = 1 / static_cast<T>(functional_.grid().points()[0]);  // moves the edge by half a cell
+    if (stiffness_ > 0) stride = std::min(stride, std::abs(first_torque) / stiffness_);
+    const T downhill = first_torque > 0 ? -1 : 1;
+    Sample here{0, first_torque};
+    std::optional<Sample> beyond;  // the latest with the opposite torque
+    T step = downhill * stride;
+    for (int turns = 0; turns < most_turns && std::abs(here.torque) > goal; ++turns) {
+      minimiser_.turn(step);
+      for (int k = 0; k < settling; ++k) iterate();
+      const Sample before = std::exchange(here, {here.angle + step, minimiser_.torque().value});
+      if ((here.torque > 0) != (before.torque > 0)) beyond = before;
+      const T slope = (here.torque - before.torque) / step;
+      if (slope > 0) stiffness_ = slope;
+      const T reach = beyond ? std::abs(beyond->angle - here.angle) : std::min(widest, 3 * std::abs(step));
+      const bool by_secant = slope * reach > std::abs(here.torque);
+      const T length = by_secant ? std::abs(here.torque) / slope : beyond ? reach / 2 : reach;
+      step = here.torque > 0 ? -length : length;
+    }
+  }
+
+  Functional<Dim, Real>& functional_;
+  Minimiser<Dim, Real>& minimiser_;
+  bool useful_;
+  std::int64_t waited_ = 0;
+  std::int64_t interval_ = 80;
+  T stiffness_ = 0;  // the energy's second derivative in the angle; 0 until it is known
+};
+
+}  // namespace rotgpe::detail
