@@ -73,9 +73,8 @@ TEST_CASE("a checkpoint of format version 1 stays readable") {
                                   .tolerance = 4,
                                   .next_step = 5,
                                   .block_steps = 6,
-                                  .order = 7,
-                                  .error = 8,
-                                  .round_off = 9};
+                                  .error = 7,
+                                  .round_off = 8};
   const auto read = read_checkpoint<2>(ROTGPE_TESTS_DIR "/io/version1/checkpoint.h5");
   check_numbered(read);
   CHECK(read.controller == controller);
