@@ -61,6 +61,14 @@ TEMPLATE_TEST_CASE("A step on part of an array works at any alignment, and touch
   CHECK((memory == std::complex<TestType>(7)).count() == 4);
 }
 
+TEST_CASE("A drift works on a temporary view", "[space]") {
+  State state = noise(small_grid());
+  DenseFlows dense(dense_test_model(2, 0), state);
+  Solver(state.grid(), test_equation<2>(0)).drift(state.values(), 0.25);
+  dense.drift(0.25);
+  CHECK(largest_difference(state, dense.state(state.grid())) < 2e-14);
+}
+
 TEST_CASE("Segments of Eigen vectors count as arrays", "[space]") {
   CHECK(FieldArray<Eigen::VectorXcd::SegmentReturnType, double>);
   CHECK(GridOrderedArray<Eigen::ArrayXd::ConstSegmentReturnType>);
