@@ -132,17 +132,19 @@ class LinearCouplingTerm final : public FlowTerm<Dim, Real> {
 
  public:
   /// H, row by row.
-  LinearCouplingTerm(std::vector<Wide> hermitian, int components)
+  LinearCouplingTerm(std::vector<Wide> hermitian, const Grid<Dim, Real>& grid, int components)
       : components_(components),
         hermitian_(std::move(hermitian)),
         sum_(hermitian_.size()),
         product_(hermitian_.size()),
-        propagator_(hermitian_.size()) {
+        propagator_(hermitian_.size()),
+        imaginary_units_(slot(*std::max_element(grid.points().begin(), grid.points().end())), Complex(0, 1)) {
     for (const Wide& entry : hermitian_) norm_ += std::abs(entry);
   }
 
   /// Scaling and squaring of a Taylor sum, which needs no allocation.
   void prepare(Time<Real> duration) override {
+    idle_ = duration == 0;
     constexpr int terms = 14;  // (1/4)^14 / 14! is below the epsilon of long double
     int squarings = 0;
     std::frexp(4 * norm_ * duration, &squarings);
@@ -157,15 +159,19 @@ class LinearCouplingTerm final : public FlowTerm<Dim, Real> {
     for (std::size_t i = 0; i < sum_.size(); ++i) propagator_[i] = static_cast<Complex>(sum_[i]);
   }
 
+  /// P psi = i (Im P) psi + (Re P) psi, which the vector kernels can do.
   void apply(const Line<Dim, Real>& line, Complex* scratch) const override {
+    if (idle_) return;
     for (int c = 0; c < components_; ++c) std::copy_n(line.values(c), line.size, scratch + c * line.size);
     for (int c = 0; c < components_; ++c) {
       Complex* out = line.values(c);
       std::fill_n(out, line.size, Complex{});
-      for (int d = 0; d < components_; ++d) {
-        const Complex entry = propagator_[at(c, d)];
-        for (Index j = 0; j < line.size; ++j) out[j] += times(entry, scratch[d * line.size + j]);
-      }
+      const auto add = [&](Real weight, int d) {
+        kernel_->add_scaled(fftw_reals(out), weight, fftw_reals(scratch + d * line.size), 2 * line.size);
+      };
+      for (int d = 0; d < components_; ++d) add(propagator_[at(c, d)].imag(), d);
+      kernel_->multiply(out, imaginary_units_.data(), line.size, 1, line.size);
+      for (int d = 0; d < components_; ++d) add(propagator_[at(c, d)].real(), d);
     }
   }
 
@@ -189,7 +195,10 @@ class LinearCouplingTerm final : public FlowTerm<Dim, Real> {
   std::vector<Wide> sum_;
   std::vector<Wide> product_;
   std::vector<Complex> propagator_;
+  std::vector<Complex> imaginary_units_;
   long double norm_ = 0;
+  bool idle_ = false;
+  const Kernels<Real>* kernel_ = &kernels<Real>();
 };
 
 }  // namespace rotgpe::detail

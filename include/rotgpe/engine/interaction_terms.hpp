@@ -34,7 +34,7 @@ class InteractionTerms {
       static_assert(N::dimension == Dim, "rotgpe: the nonlocal interaction and the grid differ in dimension");
       density_terms_.push_back(make_nonlocal_term(interaction, grid, threads));
     } else if constexpr (LinearCoupling<N>) {
-      add_flow<LinearCouplingTerm<Dim, Real>>(add_linear_coupling(interaction), components_);
+      add_flow<LinearCouplingTerm<Dim, Real>>(add_linear_coupling(interaction), grid, components_);
     } else if constexpr (DensityLoss<N>) {
       add_flow<DensityLossTerm<Dim, Real, N>>(interaction, components_);
     } else {

@@ -20,9 +20,11 @@ constexpr std::size_t shape_slot(int l) {
 }
 
 /// Applies a Fourier multiplier to a real field that is padded with zeros, but never stores or transforms a
-/// line that is all zero. Only the real-to-complex transform along z is stored, as [x][k_z][y], and only that
-/// is transposed under MPI. Each plane of one k_z is then padded, multiplied and cut back while it is in the
-/// cache.
+/// line that is all zero. Only the real-to-complex transform along z is stored, as [x][k_z >= 0][y], and only
+/// that is transposed under MPI. Each plane of one k_z is then padded, multiplied and cut back in the cache.
+///
+/// Two real lines a and b share one complex transform, of a + i b. FFTW's own real transforms of short lines
+/// are not vectorised, and take several times as long.
 template <RealScalar Real>
 class PaddedConvolution {
  public:
@@ -41,22 +43,22 @@ class PaddedConvolution {
         rows_(processes.slab(points[0], processes.rank()).count),
         own_modes_(processes.slab(modes_, processes.rank())),
         batch_{batch_for(0, padded[1].points * modes_), batch_for(1, points[0]),
-               batch_for(2, points[0] * points[1])},
+               batch_for(2, divide_up(is_plane() ? points[0] : points[1], 2))},
         along_x_(padded[0], batch_[0]),
         along_y_(padded[1], batch_[1]),
+        along_z_(padded[2], batch_[2]),
         spectrum_(rows_ * modes_ * points[1], "the spectrum of a padded density"),
         workers_(slot(threads)) {
-    Index largest = batch_[2] * modes_;
-    for (const std::size_t l : {0U, 1U}) largest = std::max(largest, batch_[l] * padded[l].points);
+    Index largest = 0;
+    for (const std::size_t l : {0U, 1U, 2U}) largest = std::max(largest, batch_[l] * padded[l].points);
     for (Worker& worker : workers_) {
       worker.padded_x = Buffer<Complex>(batch_[0] * padded[0].points);
       worker.padded_y = Buffer<Complex>(batch_[1] * padded[1].points);
-      worker.padded_z = Buffer<Real>(batch_[2] * padded[2].points);
+      worker.padded_z = Buffer<Complex>(batch_[2] * padded[2].points);
       worker.modes = Buffer<Complex>(largest);
       worker.values = Buffer<Complex>(largest);
       worker.plane = Buffer<Complex>(is_plane() ? 0 : round_up(points[0], batch_[1]) * padded[1].points);
     }
-    plan_real_transforms();
   }
 
   [[nodiscard]] const Axes& padded() const { return padded_; }
@@ -85,12 +87,10 @@ class PaddedConvolution {
   }
 
  private:
-  using Api = Fftw<Real>;
-
   struct Worker {
     Buffer<Complex> padded_x;  // input only, so these three keep their zeros
     Buffer<Complex> padded_y;
-    Buffer<Real> padded_z;
+    Buffer<Complex> padded_z;
     Buffer<Complex> modes;
     Buffer<Complex> values;
     Buffer<Complex> plane;  // [x][k_y]
@@ -106,20 +106,6 @@ class PaddedConvolution {
 
   [[nodiscard]] bool is_plane() const { return padded_[1].points == 1; }
 
-  void plan_real_transforms() {
-    Worker& worker = workers_.front();
-    const Index length = padded_[2].points;
-    const fftw_iodim64 line{length, 1, 1};
-    const fftw_iodim64 to_modes{batch_[2], length, modes_};
-    const fftw_iodim64 to_values{batch_[2], modes_, length};
-    auto* modes = fftw_complexes(worker.modes.data());
-    real_forward_ = FftwPlan<Real>(
-        [&] { return Api::plan_r2c(1, &line, 1, &to_modes, worker.padded_z.data(), modes, FFTW_ESTIMATE); });
-    real_backward_ = FftwPlan<Real>([&] {
-      return Api::plan_c2r(1, &line, 1, &to_values, modes, fftw_reals(worker.values.data()), FFTW_ESTIMATE);
-    });
-  }
-
   void share(Index count, FunctionRef<void(Worker&, Index)> work) {
     parallel_for(count, static_cast<int>(workers_.size()), [&](Index begin, Index end, int thread) {
       for (Index i = begin; i < end; ++i) work(workers_[slot(thread)], i);
@@ -129,10 +115,10 @@ class PaddedConvolution {
   /// work(worker, first line, lines). In three dimensions the lines of a batch have one x.
   void for_each_batch_along_z(FunctionRef<void(Worker&, Index, Index)> work) {
     const Index run = is_plane() ? rows_ : points_[1];
-    const Index batches = divide_up(run, batch_[2]);
+    const Index batches = divide_up(run, 2 * batch_[2]);
     share(is_plane() ? batches : rows_ * batches, [&](Worker& worker, Index i) {
-      const Index start = i % batches * batch_[2];
-      work(worker, i / batches * run + start, std::min(batch_[2], run - start));
+      const Index start = i % batches * 2 * batch_[2];
+      work(worker, i / batches * run + start, std::min(2 * batch_[2], run - start));
     });
   }
 
@@ -140,30 +126,61 @@ class PaddedConvolution {
     return spectrum_.data() + line / points_[1] * modes_ * points_[1] + line % points_[1];
   }
 
+  /// From line to line in the spectrum.
+  [[nodiscard]] Index line_stride() const { return is_plane() ? modes_ : 1; }
+
+  /// With Z the transform of a + i b, A(k) = (Z(k) + conj Z(-k)) / 2 and B(k) = (Z(k) - conj Z(-k)) / (2 i).
   void forward(Worker& worker, const Real* field, Index first, Index count) {
-    for (Index i = 0; i < count; ++i) {
-      std::copy_n(field + (first + i) * points_[2], points_[2],
-                  worker.padded_z.data() + i * padded_[2].points);
+    const Index size = points_[2];
+    const Index length = padded_[2].points;
+    for (Index i = 0; i < count; i += 2) {
+      const Real* a = field + (first + i) * size;
+      const Real* b = i + 1 < count ? a + size : a;  // a line without a partner is paired with itself
+      Real* pair = fftw_reals(worker.padded_z.data() + i / 2 * length);
+      for (Index j = 0; j < size; ++j) {
+        pair[2 * j] = a[j];
+        pair[2 * j + 1] = b[j];
+      }
     }
-    Api::execute_r2c(real_forward_.get(), worker.padded_z.data(), fftw_complexes(worker.modes.data()));
-    if (is_plane()) {
-      std::copy_n(worker.modes.data(), count * modes_, spectrum_of(first));
-    } else {
-      kernel_->transpose(spectrum_of(first), points_[1], worker.modes.data(), modes_, count, modes_);
+    along_z_.forward(worker.padded_z.data(), worker.modes.data());
+    const Index next = line_stride();
+    Complex* spectrum = spectrum_of(first);
+    for (Index k = 0; k < modes_; ++k) {
+      Complex* out = spectrum + k * points_[1];
+      const Complex* modes = worker.modes.data();
+      for (Index i = 0; i < count; i += 2, modes += length) {
+        const Complex plus = modes[k] * Real(0.5);
+        const Complex minus = modes[k == 0 ? 0 : length - k] * Real(0.5);
+        out[i * next] = {plus.real() + minus.real(), plus.imag() - minus.imag()};
+        if (i + 1 < count) out[(i + 1) * next] = {plus.imag() + minus.imag(), minus.real() - plus.real()};
+      }
     }
   }
 
   void backward(Worker& worker, Real* field, Index first, Index count) {
-    if (is_plane()) {
-      std::copy_n(spectrum_of(first), count * modes_, worker.modes.data());
-    } else {
-      kernel_->transpose(worker.modes.data(), modes_, spectrum_of(first), points_[1], modes_, count);
+    const Index size = points_[2];
+    const Index length = padded_[2].points;
+    const Index next = line_stride();
+    const Complex* spectrum = spectrum_of(first);
+    for (Index k = 0; k < modes_; ++k) {
+      const Complex* in = spectrum + k * points_[1];
+      Complex* modes = worker.modes.data();
+      for (Index i = 0; i < count; i += 2, modes += length) {
+        const Complex a = in[i * next];
+        const Complex b = in[std::min(i + 1, count - 1) * next];
+        if (k == 0 || 2 * k == length) {
+          modes[k] = {a.real(), b.real()};  // a mode that is its own mirror image is real
+        } else {
+          modes[k] = {a.real() - b.imag(), a.imag() + b.real()};
+          modes[length - k] = {a.real() + b.imag(), b.real() - a.imag()};
+        }
+      }
     }
-    std::fill_n(worker.modes.data() + count * modes_, (batch_[2] - count) * modes_, Complex{});
-    Real* values = fftw_reals(worker.values.data());
-    Api::execute_c2r(real_backward_.get(), fftw_complexes(worker.modes.data()), values);
+    along_z_.backward(worker.modes.data(), worker.values.data());
     for (Index i = 0; i < count; ++i) {
-      std::copy_n(values + i * padded_[2].points, points_[2], field + (first + i) * points_[2]);
+      const Real* part = fftw_reals(worker.values.data() + i / 2 * length) + i % 2;
+      Real* line = field + (first + i) * size;
+      for (Index j = 0; j < size; ++j) line[j] = part[2 * j];
     }
   }
 
@@ -224,8 +241,7 @@ class PaddedConvolution {
   BoxShape batch_;
   AxisTransform<Real> along_x_;
   AxisTransform<Real> along_y_;
-  FftwPlan<Real> real_forward_;
-  FftwPlan<Real> real_backward_;
+  AxisTransform<Real> along_z_;
   Buffer<Complex> spectrum_;
   std::vector<Worker> workers_;
   const Kernels<Real>* kernel_ = &kernels<Real>();
