@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace {
@@ -105,7 +106,7 @@ class Problem {
         low.advance(partner, state.time(), Steps{1});
         estimate += distance(partner, state);
       }
-      std::printf(" %.0f |", estimate / distance(state, exact_));
+      std::printf(" %.2g |", estimate / distance(state, exact_));
     }
     std::printf("\n");
   }
@@ -135,13 +136,14 @@ class Problem {
       }
       return errors[steps] <= error;
     };
-    std::int64_t too_few = 0;
     std::int64_t enough = transforms / M::transforms_per_step;
-    if (!reach(enough)) return "<1";
+    std::int64_t too_few = enough / 2;
+    while (too_few > 0 && reach(too_few)) enough = std::exchange(too_few, too_few / 2);
     while (enough - too_few > 1 + enough / 50) {
       const std::int64_t middle = (too_few + enough) / 2;
       (reach(middle) ? enough : too_few) = middle;
     }
+    if (!reach(enough)) return "<1";
     std::array<char, 16> text{};
     std::snprintf(text.data(), text.size(), "%.2f",
                   static_cast<double>(transforms) / static_cast<double>(enough * M::transforms_per_step));

@@ -47,6 +47,18 @@ TEST_CASE("tolerances are met in three dimensions", "[slow]") {
     check_error_and_cost<Splitting<Rkn6>>(equation, start, exact, eps);
 }
 
+TEST_CASE("tolerances are met on grids that barely resolve the cloud") {
+  const auto equation = test_equation<2>(GENERATE(0, 1));
+  const State start = test_state(cube<2>(32, GENERATE(8, 10)));
+  const State exact = converged(equation, start, 4, 150);
+  for (const double eps : {1e-5, 1e-6, 1e-7, 1e-8}) {
+    CAPTURE(start.grid(), eps);
+    State state = start;
+    Solver(state.grid(), equation).advance(state, 4.0, Tolerance{eps});
+    CHECK(relative_distance(state, exact) < 10 * eps);
+  }
+}
+
 TEMPLATE_TEST_CASE("every kind of method meets a tolerance, forward and backward", "", Splitting<Strang>,
                    Splitting<Yoshida4>, Splitting<Prk4>, Splitting<Rkn6>, Splitting<Rkn8>,
                    Splitting<KahanLi8>, (Cfqm<Cf2_1, Strang>), (Cfqm<Cf4_2, Rkn4>), (Cfqm<Cf6_6, Rkn6>),

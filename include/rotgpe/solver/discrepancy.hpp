@@ -9,6 +9,9 @@ struct Discrepancy {
   long double distance = 0;   ///< in L2, relative to the state's norm
   long double frequency = 0;  ///< the mean of k^2 / (2 m) over the modes in which they differ
   long double height = 0;     ///< the same for (k / highest k)^2, summed over the axes
+
+  /// Whether those modes reach the highest wavenumber.
+  [[nodiscard]] bool is_aliased() const { return height > 0.15L; }
 };
 
 /// Overwrites `other` with the difference. Costs one forward transform, and is collective.

@@ -93,7 +93,8 @@ class StepPolicy {
     const auto from = static_cast<T>(now_.time);
     const Wide needed = std::max(2.0L, std::ceil(0.95L * std::abs(stop - from) / now_.next_step));
     const Wide steps = block_steps();
-    if (needed <= 1.5L * steps) return {from, stop, static_cast<std::int64_t>(needed)};
+    if (needed <= 3) return {from, stop, static_cast<std::int64_t>(needed)};
+    if (needed <= 1.5L * steps) return {from, stop, 2 * static_cast<std::int64_t>(std::ceil(needed / 2))};
     return {from, static_cast<T>(from + (stop - from) * steps / needed), static_cast<std::int64_t>(steps)};
   }
 
@@ -123,7 +124,9 @@ class StepPolicy {
     const Wide error = estimate_error(block, discrepancy);
     const Wide factor = step_factor(block, error, discrepancy.distance);
     const bool comparable = discrepancy.distance <= largest_distance;
-    if (comparable && error <= allowance(block)) {
+    // Under aliasing a single estimate can be several times too low, so none may stake the whole budget.
+    const bool too_bold = discrepancy.is_aliased() && error > 1.5L * now_.tolerance;
+    if (comparable && !too_bold && error <= allowance(block)) {
       book(block, error);
       adapt(block, error, factor);
       return Verdict::accept;
@@ -199,8 +202,9 @@ class StepPolicy {
     const Wide phase = discrepancy.frequency * method_.longest_drift * block.check_step();
     const Wide by_phase = 7.5L - 1.5L * std::log2(std::max(phase, 1e-3L));
     const Wide by_distance = 1.75L - std::log10(std::max(discrepancy.distance, 1e-30L));
-    // Aliasing breaks the RKN condition, so errors near the highest wavenumber end up falling as h^4.
-    const Wide most = method_.needs_rkn && discrepancy.height > 0.25L && phase < 0.9L ? 4 : 5.5L;
+    // Aliasing breaks the RKN condition, so its errors end up falling as h^4.
+    const Wide aliased_order = method_.needs_rkn && phase < 0.9L ? 4 : 5;
+    const Wide most = discrepancy.is_aliased() ? aliased_order : 5.5L;
     return std::max(1.0L, std::min({static_cast<Wide>(method_.order), most, by_phase, by_distance}));
   }
 
