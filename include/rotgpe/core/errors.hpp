@@ -56,6 +56,7 @@ class StepSizeError : public std::runtime_error {
 /// A std::bad_alloc that says what was asked for.
 class AllocationError : public std::bad_alloc {
  public:
+  // NOLINTNEXTLINE(bugprone-throw-keyword-missing): the member only holds the text
   explicit AllocationError(const std::string& message) : message_(message) {}
 
   [[nodiscard]] const char* what() const noexcept override { return message_.what(); }

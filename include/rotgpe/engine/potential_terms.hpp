@@ -48,8 +48,9 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
   void add_phase(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, Real* phase) const override {
     for (const auto& sample : kick.samples) {
       const auto weight = static_cast<Wide>(sample.weight);
-      along(line, sample.pose, [&](Index j, const Position& x, Wide t) {
-        phase[j] += static_cast<Real>(weight * static_cast<Wide>(potential_(x, t)));
+      const auto value = at_time(static_cast<Wide>(sample.pose.time));
+      along(line, sample.pose, [&](Index j, const Position& x, Wide /*t*/) {
+        phase[j] += static_cast<Real>(weight * static_cast<Wide>(value(x)));
       });
     }
   }
@@ -63,6 +64,15 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
   }
 
  private:
+  /// x -> V(x, t).
+  [[nodiscard]] auto at_time(Wide t) const {
+    if constexpr (requires { potential_.frozen_at(t); }) {
+      return potential_.frozen_at(t);
+    } else {
+      return [this, t](const Position& x) { return potential_(x, t); };
+    }
+  }
+
   template <std::invocable<Index, const Position&, Wide> Visit>
   static void along(const Line<Dim, Real>& line, const Pose<Dim, T>& pose, const Visit& visit) {
     const Position origin = (pose.turn * line.origin.template cast<T>()).template cast<Wide>();

@@ -28,7 +28,8 @@ using PointOf = Point<P::dimension, EvaluationScalar<P>>;
 
 }  // namespace detail
 
-/// V(x, t), evaluated point by point, possibly from several threads at once.
+/// V(x, t), evaluated point by point, possibly from several threads at once. An optional member frozen_at(t)
+/// returns x -> V(x, t), so that what depends on t alone is computed once for each line.
 template <class P>
 concept PointwisePotential = detail::SupportedDimension<P::dimension> &&
     requires(const P& potential, const detail::PointOf<P>& x, detail::EvaluationScalar<P> t) {

@@ -15,6 +15,14 @@ enum class Symmetry {
   about_axis  ///< V depends on x_1 and x_2 only through their distance from the axis of rotation
 };
 
+namespace detail {
+
+/// One concept, because clang 14 ignores a constructor's requires-clause when it deduces a class's arguments.
+template <class F, int Dim, class Real>
+concept PointFunction = !EigenDense<F> && std::invocable<F, const Point<Dim, Real>&>;
+
+}  // namespace detail
+
 /// A time-independent V(x), stored once on a grid. The grid turns and the table with it, so an equation that
 /// rotates, or a state whose angle is not 0, needs Symmetry::about_axis. Copies share the values.
 template <int Dim, RealScalar Real = double>
@@ -24,10 +32,9 @@ class TabulatedPotential {
   using Scalar = Real;
 
   /// From x -> V(x). A declared symmetry is checked at every point, which doubles the calls.
-  template <std::invocable<const Point<Dim, Real>&> Function>
-  requires(!detail::EigenDense<Function>)
-      TabulatedPotential(const Grid<Dim, Real>& grid, Function function, Symmetry symmetry = Symmetry::none,
-                         const Rotation<detail::Given<Real>>& rotation = {})
+  template <detail::PointFunction<Dim, Real> Function>
+  TabulatedPotential(const Grid<Dim, Real>& grid, Function function, Symmetry symmetry = Symmetry::none,
+                     const Rotation<detail::Given<Real>>& rotation = {})
       : grid_(grid), symmetry_(symmetry), rotation_(detail::require_plane<Dim>(rotation)) {
     fill([&](Real* values) {
       detail::for_each_point(
