@@ -87,7 +87,7 @@ configure() {
   local directory=$1 generator="Unix Makefiles"
   shift
   if command -v ninja >/dev/null; then generator=Ninja; fi
-  if ! cache_holds "$directory"; then rm -rf "$directory"/{CMakeCache.txt,CMakeFiles}; fi
+  if ! cache_holds "$directory"; then rm -rf "$directory"/{CMakeCache.txt,CMakeFiles,build.ninja}; fi
   mkdir -p "$directory"
   rm -f "$directory/machine" # so that an attempt that fails is not built on
   if ! cmake -S "$root" -B "$directory" -G "$generator" -DCMAKE_CXX_FLAGS="${CXXFLAGS:-}" "$@" \
@@ -97,11 +97,12 @@ configure() {
   describe_machine >"$directory/machine"
 }
 
-# build DIRECTORY TARGET...
+# build DIRECTORY TARGET... goes on after an error, to show them all.
 build() {
-  local directory=$1
+  local directory=$1 keep_going=(-k)
   shift
-  cmake --build "$directory" --parallel "$jobs" --target "$@" >&2
+  if [[ -f $directory/build.ninja ]]; then keep_going+=(0); fi
+  cmake --build "$directory" --parallel "$jobs" --target "$@" -- "${keep_going[@]}" >&2
 }
 
 # Runs a command while no other of these scripts works in DIRECTORY, as when many runs start at once.
