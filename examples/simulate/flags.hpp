@@ -55,7 +55,7 @@ inline constexpr auto flags = std::to_array<Flag>({
     {"threads", Takes::count, "N", "(all cores)"},
     {"output", Takes::text, "DIRECTORY", "for all results (results)"},
     {"window", Takes::positive, "W", "the pictures show [-W, W]^2 (5)"},
-    {"csv-interval", Takes::positive, "DT", "time between rows of observables.csv (about T / 100)"},
+    {"csv-interval", Takes::positive, "DT", "time between rows of observables.csv (up to 100 rows)"},
     {"snapshot-interval", Takes::positive, "DT", "time between snapshots in snapshots.h5 (none are written)"},
     {"checkpoint-interval", Takes::positive, "SECONDS", "wall time between checkpoints (60)"},
     {"resume", Takes::nothing, "",

@@ -105,7 +105,8 @@ class Settings {
       throw UsageError("--omega is ", number("omega"), ", but must be 0 in 1D");
     const double time = number("time");
     if (has("tolerance")) {
-      values_.emplace("csv-interval", time / 100);
+      // Steps end on each row's time, so many rows in a short run would set the step instead.
+      values_.emplace("csv-interval", time / std::min(std::ceil(4 * time), 100.0));
       return;
     }
     // The step's length is kept instead of their number, since a run can be extended.
