@@ -39,10 +39,12 @@ class Solver {
   static constexpr int order = M::order;
   static constexpr int transforms_per_step = M::transforms_per_step;
 
-  Solver(const Grid<Dim, Real>& grid, const E& equation, M method = {}, SolverOptions options = {})
+  // A template, or clang 14 would also take braced options for a method.
+  template <std::same_as<M> Given>
+  Solver(const Grid<Dim, Real>& grid, const E& equation, Given method, SolverOptions options = {})
       : stepper_(grid, equation, method, std::move(options)) {}
 
-  Solver(const Grid<Dim, Real>& grid, const E& equation, SolverOptions options)
+  Solver(const Grid<Dim, Real>& grid, const E& equation, SolverOptions options = {})
       : Solver(grid, equation, M{}, std::move(options)) {}
 
   [[nodiscard]] const Grid<Dim, Real>& grid() const { return stepper_.grid(); }
