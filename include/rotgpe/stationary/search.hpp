@@ -95,7 +95,7 @@ class Search {
         std::swap(finalists[0], state);
         starts.reward();
         if (best.sound) rival = best.energy + doubt * standing.scale * functional.total_mass();
-        if (flung_out) break;
+        if (flung_out && doubt == 0) break;  // a coarse grid's box is tight, so its verdict is not final
       }
       if (doubt > 0 && distinct && rank.beats(second, margin(standing))) {
         second = rank;
