@@ -25,7 +25,7 @@ class Functional {
 
   /// N integrals for each component.
   template <std::size_t N>
-  requires(N > 0) using Integrals = std::vector<std::array<T, N>>;
+  using Integrals = std::vector<std::array<T, N>>;
 
   template <EquationIn<Dim> E>
   Functional(const Grid<Dim, Real>& grid, const E& equation, T time, const GroundStateOptions& options,
