@@ -42,6 +42,24 @@ TEST_CASE("threads work within a rank") {
                    fixed_steps(test_equation<3>(3), Bbk<Strang>{}, 2));
 }
 
+TEST_CASE("adaptive steps are the serial ones, also across a sudden spin-up") {
+  const Rotation<double> sudden([](double t) { return std::max(0.0, t - 0.3); },
+                                [](double t) { return t < 0.3 ? 0.0 : 1.0; });
+  const Equation equation(Laplacian<2>{}, RotatingQuadraticPotential<2>({0.8, 1.2}, sudden),
+                          CubicNonlinearity(2.0));
+  for (const Grid<2>::Indices& points : {Grid<2>::Indices{33, 31}, {4, 24}}) {
+    std::vector<std::int64_t> transforms;
+    check_same_state(Twins<2>(points, {7.0, 7.0}), [&](const Grid<2>& grid) {
+      auto state = lopsided_state(grid);
+      const auto output =
+          at_times({0.5}, [&](const auto& now) { static_cast<void>(observables(equation, now)); });
+      transforms.push_back(Solver(grid, equation).advance(state, 0.8, Tolerance{1e-7}, output).transforms);
+      return state;
+    });
+    CHECK(transforms[0] == transforms[1]);
+  }
+}
+
 TEST_CASE("float runs on several ranks") {
   check_same_state(Twins<2, float>({21, 19}, {6.0F, 6.0F}), fixed_steps(test_equation<2, float>(3)), 1e-5);
 }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <rotgpe/core/errors.hpp>
 
@@ -11,6 +13,31 @@ namespace detail {
 struct RotationLaw {
   std::function<long double(long double)> angle;
   std::function<long double(long double)> speed;
+  long double epsilon;  // of the precision that both are given in
+
+  /// The dynamics follow the angle and the energy takes the speed, so a mismatch would go unseen. It is one
+  /// if the speed lies clearly outside the left and right difference quotients at every scale; so kinks pass.
+  [[nodiscard]] long double checked_speed(long double t) const {
+    const long double given = speed(t);
+    const long double now = angle(t);
+    long double slope = 0;
+    for (const long double delta : {1e-8L, 1e-2L, 1e-4L, 1e-6L}) {
+      long double left = 0;
+      long double right = 0;
+      try {
+        left = (now - angle(t - delta)) / delta;
+        right = (angle(t + delta) - now) / delta;
+      } catch (const std::exception&) {
+        return given;  // a tabulated angle may end at t
+      }
+      slope = (left + right) / 2;
+      const long double noise = 8 * epsilon * (1 + std::abs(now) + std::abs(given * t)) / delta;
+      const long double slack = 2 * std::abs(right - left) + 1e-3L * std::abs(given) + noise;
+      if (!is_finite(slack) || std::abs(given - slope) <= slack) return given;
+    }
+    reject("the rotation's speed is ", given, " at t = ", t, ", but must be the derivative of its angle, ",
+           static_cast<float>(slope));
+  }
 };
 
 }  // namespace detail
@@ -34,8 +61,8 @@ class Rotation {
   /// From omega(t) and its derivative.
   template <TimeFunction<Real> Angle, TimeFunction<Real> Speed>
   Rotation(Angle angle, Speed speed)
-      : law_(std::make_shared<detail::RotationLaw>(
-            detail::RotationLaw{widen(std::move(angle)), widen(std::move(speed))})) {}
+      : law_(std::make_shared<detail::RotationLaw>(detail::RotationLaw{
+            widen(std::move(angle)), widen(std::move(speed)), std::numeric_limits<Real>::epsilon()})) {}
 
   template <RealScalar Other>
   Rotation(const Rotation<Other>& other) : steady_speed_(other.steady_speed_), law_(other.law_) {}
@@ -43,9 +70,9 @@ class Rotation {
   [[nodiscard]] bool is_steady() const { return law_ == nullptr; }
   [[nodiscard]] bool is_at_rest() const { return is_steady() && steady_speed_ == 0; }
 
-  /// omega'(t).
+  /// omega'(t). Throws if that is clearly not the derivative of omega.
   [[nodiscard]] Time<Real> speed(Time<Real> t) const {
-    return static_cast<Time<Real>>(is_steady() ? steady_speed_ : law_->speed(t));
+    return static_cast<Time<Real>>(is_steady() ? steady_speed_ : law_->checked_speed(t));
   }
 
   /// omega(to) - omega(from).

@@ -23,21 +23,17 @@ namespace detail {
 template <RealScalar Real>
 struct Fftw;
 
-#define ROTGPE_FFTW_PRECISION(Real, prefix)                        \
-  template <>                                                      \
-  struct Fftw<Real> {                                              \
-    using Plan = prefix##_plan;                                    \
-    using Complex = prefix##_complex;                              \
-    static constexpr auto plan_dft = prefix##_plan_guru64_dft;     \
-    static constexpr auto plan_r2r = prefix##_plan_guru64_r2r;     \
-    static constexpr auto plan_r2c = prefix##_plan_guru64_dft_r2c; \
-    static constexpr auto plan_c2r = prefix##_plan_guru64_dft_c2r; \
-    static constexpr auto execute_dft = prefix##_execute_dft;      \
-    static constexpr auto execute_r2r = prefix##_execute_r2r;      \
-    static constexpr auto execute_r2c = prefix##_execute_dft_r2c;  \
-    static constexpr auto execute_c2r = prefix##_execute_dft_c2r;  \
-    static constexpr auto alignment_of = prefix##_alignment_of;    \
-    static constexpr auto destroy_plan = prefix##_destroy_plan;    \
+#define ROTGPE_FFTW_PRECISION(Real, prefix)                     \
+  template <>                                                   \
+  struct Fftw<Real> {                                           \
+    using Plan = prefix##_plan;                                 \
+    using Complex = prefix##_complex;                           \
+    static constexpr auto plan_dft = prefix##_plan_guru64_dft;  \
+    static constexpr auto plan_r2r = prefix##_plan_guru64_r2r;  \
+    static constexpr auto execute_dft = prefix##_execute_dft;   \
+    static constexpr auto execute_r2r = prefix##_execute_r2r;   \
+    static constexpr auto alignment_of = prefix##_alignment_of; \
+    static constexpr auto destroy_plan = prefix##_destroy_plan; \
   }
 
 ROTGPE_FFTW_PRECISION(float, fftwf);

@@ -1,0 +1,39 @@
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "support/catch.hpp"
+#include "support/problems.hpp"
+
+namespace rotgpe::testing::rotation_speed {
+
+TEST_CASE("a speed that is not the angle's derivative gives no energy") {
+  const Rotation<double> slipped([](double t) { return 0.1 * t * t; }, [](double t) { return 0.1 * t; });
+  const Equation equation(Laplacian<2>{}, RotatingQuadraticPotential<2>({1.0, 1.0}, slipped));
+  auto state = test_state(cube<2>(16, 5));
+  state.set_clock({2.0, 0.0});
+  CHECK_THROWS_WITH(observables(equation, state), mentions("speed is 0.2") && mentions("derivative"));
+}
+
+TEST_CASE("kinks, fast wobbles, float and angles that end pass as consistent") {
+  const Rotation<double> sudden([](double t) { return std::max(0.0, t - 1); },
+                                [](double t) { return t < 1 ? 0.0 : 1.0; });
+  for (const double offset : {-1e-7, -1e-12, 0.0, 1e-12, 1e-7})
+    CHECK(sudden.speed(1 + offset) == (offset < 0 ? 0 : 1));
+
+  const Rotation<double> wobble([](double t) { return std::sin(1e5 * t); },
+                                [](double t) { return 1e5 * std::cos(1e5 * t); });
+  const Rotation<float> coarse([](float t) { return t * t / 2; }, [](float t) { return t; });
+  const Rotation<double> from_rest([](double t) { return t * t * t; }, [](double t) { return 3 * t * t; });
+  for (const double t : {0.0, 0.375, 1000.0}) {
+    CHECK(wobble.speed(t) == 1e5 * std::cos(1e5 * t));
+    CHECK(coarse.speed(t) == t);
+    CHECK(from_rest.speed(t) == 3 * t * t);
+  }
+
+  const Rotation<double> table([](double t) { return t <= 1 ? t : throw std::out_of_range("table"); },
+                               [](double /*t*/) { return 1.0; });
+  CHECK(table.speed(1) == 1);
+}
+
+}  // namespace rotgpe::testing::rotation_speed
