@@ -34,7 +34,12 @@ def wrapped(programs: list[Path]) -> list[str]:
     # In a namespace, main is an ordinary function, which may not leave out its return.
     lines.append('#pragma clang diagnostic ignored "-Wreturn-type"')
     for number, program in enumerate(programs):
-        lines += [f"namespace program_{number} {{", *plain([program]), "}"]
+        # A namespace that the program shares with its headers now exists twice.
+        shared = re.findall(r"^namespace ([\w:]+) \{", program.read_text(), re.MULTILINE)
+        lines += [f"namespace {name} {{}}" for name in shared]
+        lines.append(f"namespace program_{number} {{")
+        lines += [f"namespace {name} {{ using namespace ::{name}; }}" for name in shared]
+        lines += [*plain([program]), "}"]
     return lines
 
 
