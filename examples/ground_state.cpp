@@ -14,9 +14,9 @@ int main() try {
   std::cout << "energy " << ground.energy << ", mu " << ground.chemical_potential << '\n';
   if (!ground.health.ok()) std::cout << ground.health.advice() << '\n';
 
-  State start = thomas_fermi(grid, at_speed(0.3));
+  State start = thomas_fermi(grid, at_speed(0.4));
   imprint_vortices(start, {{0.0, 0.0}}, 0.3);
-  const auto vortex = ground_state(start, at_speed(0.3));
+  const auto vortex = ground_state(start, at_speed(0.4));
   std::cout << "energy with a central vortex " << vortex.energy << '\n';
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

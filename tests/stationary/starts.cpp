@@ -45,7 +45,7 @@ TEST_CASE("imprinted vortices lie where they were asked for, also on a turned gr
 }
 
 TEST_CASE("a start of one's own selects the local minimum") {
-  const auto equation = trapped<2>(100, 0.3);
+  const auto equation = trapped<2>(100, 0.4);
   State start = thomas_fermi(cube<2>(56, 7), equation);
   const auto plain = ground_state(start, equation);
   imprint_vortices(start, {{0.2, 0.1}}, 0.4);

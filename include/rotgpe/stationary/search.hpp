@@ -73,7 +73,8 @@ class Search {
     SeededStarts<Dim, Real> starts(functional, state, descent_.options().seed);
     const int count = descent_.options().starts.value_or(starts.count());
     std::vector<Field> finalists;
-    for (int k = 0; k < (doubt > 0 ? 2 : 1); ++k) finalists.push_back(functional.empty_state());
+    finalists.push_back(functional.empty_state());
+    if (doubt > 0) finalists.push_back(functional.empty_state());
     Minimiser<Dim, Real> minimiser(functional);
     const Standing<T>& standing = minimiser.standing();
     Rank best;
