@@ -1,10 +1,9 @@
 // For g = 500 and Omega = 0.5 on one thread: the peak memory, the time of the default search, and the
 // transforms that conjugate gradients and imaginary time need from one start to an energy error of 1e-8.
-#include <sys/resource.h>
-
-#include <chrono>
 #include <iostream>
 #include <rotgpe/rotgpe.hpp>
+
+#include "support/peers.hpp"
 
 namespace {
 
@@ -13,33 +12,21 @@ using namespace rotgpe;
 constexpr Index points = 128;
 constexpr double energy_error = 1e-8;
 
-Grid<2> square(Index n) { return {{n, n}, {10.0, 10.0}}; }
-
 auto problem() {
   return Equation(Laplacian<2>{}, RotatingQuadraticPotential<2>({1.0, 1.0}, Rotation(0.5)),
                   CubicNonlinearity(500.0));
 }
 
-double median_seconds(int runs, const std::function<void()>& work) {
-  std::vector<double> seconds;
-  for (int run = 0; run < runs; ++run) {
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    seconds.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-  }
-  std::sort(seconds.begin(), seconds.end());
-  return seconds[seconds.size() / 2];
+double median_seconds(const std::function<void()>& work) {
+  return benchmark::median(
+      {benchmark::seconds_of(work), benchmark::seconds_of(work), benchmark::seconds_of(work)});
 }
 
-double peak_bytes() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return 1024 * static_cast<double>(usage.ru_maxrss);
-}
+double peak_bytes() { return benchmark::memory_bytes("VmHWM"); }
 
 /// A few iterations of every stage reach the peak. A table keeps the search on the full grid.
 void report_memory() {
-  const Grid<2> grid = square(1536);
+  const Grid<2> grid = benchmark::cube<2>(1536);
   const double before = peak_bytes();
   const auto report = [&](const char* name, const auto& equation) {
     try {
@@ -55,28 +42,12 @@ void report_memory() {
   report("tabulated trap, with the table", Equation(Laplacian<2>{}, table, CubicNonlinearity(500.0)));
 }
 
-double bare_pair_seconds() {
-  constexpr int pairs = 100;
-  std::vector<std::complex<double>> field(points * points);  // zeros, which no number of pairs overflows
-  auto* data = reinterpret_cast<fftw_complex*>(field.data());
-  fftw_plan forward = fftw_plan_dft_2d(points, points, data, data, FFTW_FORWARD, FFTW_MEASURE);
-  fftw_plan backward = fftw_plan_dft_2d(points, points, data, data, FFTW_BACKWARD, FFTW_MEASURE);
-  const double seconds = median_seconds(15, [&] {
-    for (int pair = 0; pair < pairs; ++pair) {
-      fftw_execute(forward);
-      fftw_execute(backward);
-    }
-  });
-  fftw_destroy_plan(forward);
-  fftw_destroy_plan(backward);
-  return seconds / pairs;
-}
-
 void report_search() {
   std::optional<GroundState<2>> ground;
   const double seconds =
-      median_seconds(3, [&] { ground = ground_state(square(points), problem(), {.threads = 1}); });
-  const double pair = bare_pair_seconds();
+      median_seconds([&] { ground = ground_state(benchmark::cube<2>(points), problem(), {.threads = 1}); });
+  const benchmark::Contestant pairs = benchmark::bare_pair(benchmark::cube<2>(points));
+  const double pair = median_seconds(pairs.work) / pairs.units * points * points;
   std::cout << "Default search at 128^2: energy " << detail::text(ground->energy) << " from "
             << ground->starts << " starts, " << ground->iterations << " iterations, " << ground->transforms
             << " transforms\n  " << seconds << " s, the time of " << std::llround(seconds / pair)
@@ -105,7 +76,7 @@ std::optional<std::int64_t> transforms_to(double energy, std::int64_t budget,
 void report_transforms(double displacement, const std::vector<double>& steps, int largest_ratio) {
   std::vector<Point<2>> sites = triangular_lattice(7, 2.7);
   for (Point<2>& site : sites) site[0] += displacement;
-  State start = thomas_fermi(square(points), problem());
+  State start = thomas_fermi(benchmark::cube<2>(points), problem());
   imprint_vortices(start, sites, 0.3);
   const double energy = ground_state(start, problem(), {.threads = 1}).energy;
   const auto minimise = [&](const auto& options) { (void)ground_state(start, problem(), options); };

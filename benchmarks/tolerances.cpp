@@ -166,7 +166,7 @@ void print_tables() {
   std::printf("| Problem | Method | 1e-4 | 1e-6 | 1e-8 | 1e-10 |\n|---|---|---|---|---|---|\n");
   for (const auto& problem : planes) problem.print_tolerances<Splitting<Rkn6>>("Splitting<Rkn6>");
   for (const int theta : {0, 1, 10}) {
-    Problem<3>("3D, theta = " + std::to_string(theta), 32, 8, theta)
+    Problem<3>("3D, theta = " + std::to_string(theta), 64, 10, theta)
         .print_tolerances<Splitting<Rkn6>>("Splitting<Rkn6>");
   }
   for (const auto& problem : planes) problem.print_tolerances<Bbk<Rkn6>>("Bbk<Rkn6>");

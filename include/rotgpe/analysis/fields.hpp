@@ -3,6 +3,7 @@
 // Real fields in the original coordinates: entry j belongs to x = grid.lagrangian_point(j), whatever the
 // state's angle. Under MPI each rank gets its slab.
 
+#include <numeric>
 #include <optional>
 #include <rotgpe/analysis/resample.hpp>
 
@@ -40,8 +41,8 @@ std::vector<int> chosen_components(const State<Dim, Real>& state, std::optional<
     reject("component is ", *component, ", but must be from 0 to ", state.components() - 1);
   }
   if (component) return {*component};
-  std::vector<int> all;
-  for (int c = 0; c < state.components(); ++c) all.push_back(c);
+  std::vector<int> all(slot(state.components()));
+  std::iota(all.begin(), all.end(), 0);
   return all;
 }
 

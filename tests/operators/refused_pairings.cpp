@@ -2,7 +2,7 @@
 
 #include "operator_support.hpp"
 
-namespace rotgpe::testing::pairings {
+namespace rotgpe::testing::refused_pairings {
 
 using namespace operators;
 
@@ -69,4 +69,4 @@ TEST_CASE("The default method follows the equation's properties") {
   STATIC_REQUIRE(std::same_as<DefaultMethod<decltype(mixture(RabiCoupling(1)))>, Splitting<Prk6>>);
 }
 
-}  // namespace rotgpe::testing::pairings
+}  // namespace rotgpe::testing::refused_pairings
