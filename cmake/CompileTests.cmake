@@ -3,10 +3,10 @@
 set(include_dir ${PROJECT_SOURCE_DIR}/include)
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${include_dir} ${include_dir}/*.hpp)
 
-add_library(rotgpe_headers_alone OBJECT)
+# It takes minutes, so it is built only on request, as by `.ci/run clang`.
+add_library(rotgpe_headers_alone OBJECT EXCLUDE_FROM_ALL)
 set_target_properties(rotgpe_headers_alone PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(rotgpe_headers_alone PRIVATE rotgpe::rotgpe)
-add_dependencies(rotgpe_all_tests rotgpe_headers_alone)
 foreach(component IN LISTS rotgpe_OPTIONAL_COMPONENTS)
   if(TARGET rotgpe::${component})
     target_link_libraries(rotgpe_headers_alone PRIVATE rotgpe::${component})

@@ -14,8 +14,8 @@ endforeach()
 # A whole run, which ../fast_math.cpp compares with its own.
 add_executable(rotgpe_fast_math_run fast_math_run.cpp)
 target_link_libraries(rotgpe_fast_math_run PRIVATE rotgpe::rotgpe)
+add_dependencies(rotgpe_all_tests rotgpe_fast_math_run)
 if(TARGET rotgpe_tests)
-  add_dependencies(rotgpe_tests rotgpe_fast_math_run)
   target_compile_definitions(rotgpe_tests PRIVATE ROTGPE_FAST_MATH_RUN="$<TARGET_FILE:rotgpe_fast_math_run>")
 endif()
 
