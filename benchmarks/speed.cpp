@@ -1,4 +1,4 @@
-// The measurements behind speed.py, which calls this as: speed TASK DIMENSION POINTS [STEPS FILE]
+// The measurements behind speed.py, which calls this as: speed TASK DIMENSION POINTS [TABLE STEPS FILE]
 
 #include <iostream>
 #include <string>
@@ -80,8 +80,12 @@ void run(const std::vector<std::string>& arguments) {
     return race({solver_stages("rotgpe", grid, test_equation<Dim>())}, n < 512 ? rounds_for(grid.size()) : 1);
   if (task != "solve") throw std::invalid_argument("there is no task " + task);
   auto state = initial_state(grid);
-  Solver(grid, test_equation<Dim>(), {.threads = 1}).advance(state, 4.0, Steps{std::stol(arguments.at(3))});
-  std::ofstream(arguments.at(4), std::ios::binary)
+  const auto solve = [&](auto method) {
+    Solver(grid, test_equation<Dim>(), method, {.threads = 1})
+        .advance(state, 4.0, Steps{std::stol(arguments.at(4))});
+  };
+  arguments.at(3) == "Rkn4" ? solve(Splitting<Rkn4>{}) : solve(Splitting<Rkn6>{});
+  std::ofstream(arguments.at(5), std::ios::binary)
       .write(reinterpret_cast<const char*>(state.values().data()), grid.size() * Index{sizeof(Complex)});
 }
 

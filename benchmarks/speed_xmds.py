@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 Field = NDArray[np.complex128]
 
 TARGETS = (1e-4, 1e-8)
+STAGES = {"Rkn6": 11, "Rkn4": 6}  # per step, of the tables that rotgpe may choose from
 AXES = "xyz"
 # xmds2 must find the Python that it was packaged for.
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "PATH": "/usr/bin:" + os.environ["PATH"]}
@@ -109,24 +110,26 @@ class Contest:
         self.program, self.dimension, self.points = program, dimension, points
         self.directory = program.parent / "xmds"
         self.directory.mkdir(exist_ok=True)
-        self.run_rotgpe(400)
+        self.run_rotgpe("Rkn6", 500)
         self.converged = {True: self.rotgpe_result()}
         self.trials: dict[Xmds, tuple[float, float]] = {}
 
-    def run_rotgpe(self, steps: int) -> float:
-        return timed([self.program, "solve", self.dimension, self.points, steps, "psi.bin"], self.directory)
+    def run_rotgpe(self, table: str, steps: int) -> float:
+        command = [self.program, "solve", self.dimension, self.points, table, steps, "psi.bin"]
+        return timed(command, self.directory)
 
     def rotgpe_result(self) -> Field:
         return np.fromfile(self.directory / "psi.bin", np.complex128).reshape([self.points] * self.dimension)
 
-    def fewest_steps(self, target: float) -> tuple[int, float]:
+    def fewest_steps(self, table: str, target: float) -> tuple[str, int, float]:
+        """Approaches from below, in strides too short to pass the target by much."""
         steps = 12
         while True:
-            self.run_rotgpe(steps)
+            self.run_rotgpe(table, steps)
             error = distance(self.rotgpe_result(), self.converged[True])
             if error <= target:
-                return steps, error
-            steps = math.ceil(steps * max(1.1, (error / target) ** 0.1))
+                return table, steps, error
+            steps = math.ceil(steps * max(1.03, (error / target) ** 0.1))
 
     def xmds(self, lagrangian: bool, algorithm: str, half_decades: int) -> Xmds:
         return Xmds(self.directory, self.dimension, self.points, lagrangian, algorithm, half_decades)
@@ -164,10 +167,12 @@ class Contest:
 
     def rows(self, rounds: int) -> Iterator[list[str]]:
         for target in TARGETS:
-            steps, error = self.fewest_steps(target)
+            table, steps, error = min((self.fewest_steps(table, target) for table in STAGES),
+                                      key=lambda run: STAGES[run[0]] * run[1])
             xmds = self.best_xmds(target)
-            times = [(self.run_rotgpe(steps), xmds.run()) for _ in range(rounds)]
+            times = [(self.run_rotgpe(table, steps), xmds.run()) for _ in range(rounds)]
             ours, theirs = (statistics.median(column) for column in zip(*times))
-            yield [f"{self.points}^{self.dimension}", f"{target:.0e}", f"{steps} steps, {error:.0e}",
-                   f"{ours:.3f}", f"{xmds}, {self.trials[xmds][1]:.0e}", f"{theirs:.2f}",
+            yield [f"{self.points}^{self.dimension}", f"{target:.0e}",
+                   f"`{table}`, {steps} steps, {error:.1e}", f"{ours:.3f}",
+                   f"{xmds}, {self.trials[xmds][1]:.1e}", f"{theirs:.2f}",
                    f"{statistics.median(b / a for a, b in times):.1f}"]
