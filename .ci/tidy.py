@@ -31,7 +31,8 @@ def plain(sources: list[Path]) -> list[str]:
 
 def wrapped(programs: list[Path]) -> list[str]:
     lines = [line for program in programs for line in includes_of(program)]
-    # In a namespace, main is an ordinary function, which may not leave out its return.
+    # A short program may leave out main's return, and may end on an exception with its message.
+    lines.append("#define main program_main")
     lines.append('#pragma clang diagnostic ignored "-Wreturn-type"')
     for number, program in enumerate(programs):
         # A namespace that the program shares with its headers now exists twice.
