@@ -19,7 +19,7 @@ target_compile_definitions(rotgpe_test_support INTERFACE ROTGPE_TESTS_DIR="${CMA
                                                          ROTGPE_PYTHON="${python}")
 target_link_libraries(rotgpe_test_support INTERFACE rotgpe::rotgpe Catch2::Catch2)
 # These take longer to compile than to run. The programs and the kernels are tested at -O2.
-target_compile_options(rotgpe_test_support INTERFACE $<$<CONFIG:Release>:-O1>)
+target_compile_options(rotgpe_test_support INTERFACE $<$<CONFIG:Release>:-Og>)
 
 add_executable(rotgpe_tests)
 set_target_properties(rotgpe_tests PROPERTIES UNITY_BUILD_MODE GROUP)
