@@ -58,7 +58,8 @@ TEST_CASE("two components separate beyond the miscibility threshold") {
   const auto contrast = [](double g12) {
     const Equation equation(Laplacian<1>{1, 1}, ZeroPotential<1>{},
                             CoupledNonlinearity({{100, g12}, {g12, 100}}));
-    const auto ground = ground_state(Grid<1>({48}, {1.0}), equation, {.health_limits = {.edge_mass = 1}});
+    const auto ground =
+        ground_state(Grid<1>({48}, {1.0}), equation, {.tolerance = 1e-10, .health_limits = {.edge_mass = 1}});
     check_consistent(equation, ground);
     return (ground.state.values(0).abs2() - ground.state.values(1).abs2()).abs().maxCoeff();
   };
