@@ -10,16 +10,21 @@ namespace benchmark {
 
 using namespace rotgpe;
 
-int rounds_for(Index points) { return points > 10'000'000 ? 3 : 9; }
+/// Many short rounds where that is possible, because a shared machine's speed changes from second to second.
+int rounds_for(Index points) { return static_cast<int>(std::clamp<Index>(14'000'000 / points, 3, 41)) | 1; }
+
+/// Enough that the start and the end of a call do not count, where time allows.
+Index steps_for(Index points) { return points < 500'000 || points > 10'000'000 ? 2 : 4; }
 
 template <int Dim>
 void stage_against_peers(Index n) {
   const Grid<Dim> grid = cube<Dim>(n);
   const auto equation = test_equation<Dim>();
-  race({solver_stages("rotgpe", grid, equation), textbook_loop(grid, std::make_shared<TransformPair>(grid)),
-        bare_pair(grid), in_cache_floor(Dim, static_cast<int>(n)),
-        solver_stages("two_threads", grid, equation, 2),
-        solver_stages("float", cube<Dim, float>(n), equation)},
+  const Index steps = steps_for(grid.size());
+  race({solver_stages("rotgpe", grid, equation, 1, steps),
+        textbook_loop(grid, std::make_shared<TransformPair>(grid)), bare_pair(grid),
+        in_cache_floor(Dim, static_cast<int>(n)), solver_stages("two_threads", grid, equation, 2, steps),
+        solver_stages("float", cube<Dim, float>(n), equation, 1, steps)},
        rounds_for(grid.size()));
 }
 
@@ -53,7 +58,7 @@ void operators_against_cubic(Index n) {
     contestants.push_back(solver_stages(
         name, grid, Equation(Laplacian<Dim>{}, trap<Dim>(), CubicNonlinearity(theta) + dipoles)));
   }
-  race(contestants, 5);
+  race(contestants, grid.size() > 500'000 ? 5 : 21);
 }
 
 /// With default options, as in a user's run.

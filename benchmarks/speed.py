@@ -57,7 +57,7 @@ def operators(program: Path) -> None:
         return [f"{n}^{dimension}"] + [ratio(timings, name, "rotgpe") for name in names]
 
     print_table("A stage, relative to the cubic equation in a quadratic trap", ["Grid", *names.values()],
-                (row(*grid) for grid in ((2, 256), (3, 64), (3, 128))))
+                (row(*grid) for grid in ((2, 256), (3, 64))))
 
 
 def scaling(program: Path) -> None:

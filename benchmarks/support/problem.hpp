@@ -54,8 +54,8 @@ rotgpe::State<Dim, Real> initial_state(const rotgpe::Grid<Dim, Real>& grid, int 
   return mixture;
 }
 
-/// Repetitions of `cost` units that fill about a tenth of a second, and at least `least`.
-inline Index repetitions(Index cost, Index least = 1) { return std::max<Index>(least, 12'000'000 / cost); }
+/// Repetitions of `cost` units that fill about 30 ms, and at least `least`.
+inline Index repetitions(Index cost, Index least = 1) { return std::max<Index>(least, 4'000'000 / cost); }
 
 /// Solver::advance with default settings on measured plans, per point and stage. Health checks are left out:
 /// a short call would be charged for the one at its end.
