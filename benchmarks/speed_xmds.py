@@ -4,6 +4,7 @@ The problem is the paper's test equation with theta = 10 and T = 4. An error is 
 converged run on the same grid and in the same coordinates.
 """
 
+import itertools
 import math
 import os
 import statistics
@@ -150,7 +151,8 @@ class Contest:
     def best_xmds(self, target: float) -> Xmds:
         """For each form and algorithm, the loosest tolerance that reaches the target; then the fastest."""
         found: list[tuple[float, Xmds]] = []
-        for lagrangian, algorithm in ((True, "ARK89"), (True, "ARK45"), (False, "ARK89"), (False, "ARK45")):
+        forms = (True, False) if self.dimension == 2 else (True,)  # 3D takes only the form that wins in 2D
+        for lagrangian, algorithm in itertools.product(forms, ("ARK89", "ARK45")):
             limit = min(seconds for seconds, _ in found) if found else None
             level = round(-2 * math.log10(target)) - 3
             while level > 1 and self.trial(self.xmds(lagrangian, algorithm, level), limit)[1] <= target:
