@@ -78,7 +78,7 @@ def against_xmds(dimension: int, points: int, rounds: int) -> Callable[[Path], N
 
 
 PARTS = {"peers": peers, "operators": operators, "scaling": scaling,
-         "xmds2d": against_xmds(2, 128, 5), "xmds3d": against_xmds(3, 64, 3)}
+         "xmds2d": against_xmds(2, 128, 5), "xmds3d": against_xmds(3, 64, 1)}
 
 
 def main() -> None:

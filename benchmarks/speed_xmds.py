@@ -22,6 +22,8 @@ Field = NDArray[np.complex128]
 
 TARGETS = (1e-4, 1e-8)
 STAGES = {"Rkn6": 11, "Rkn4": 6}  # per step, of the tables that rotgpe may choose from
+# In 3D a run takes minutes, and longer at loose tolerances, so it repeats the settings that win in 2D.
+SETTINGS_3D = {1e-4: ("ARK45", 9), 1e-8: ("ARK89", 14)}
 AXES = "xyz"
 # xmds2 must find the Python that it was packaged for.
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "PATH": "/usr/bin:" + os.environ["PATH"]}
@@ -151,8 +153,7 @@ class Contest:
     def best_xmds(self, target: float) -> Xmds:
         """For each form and algorithm, the loosest tolerance that reaches the target; then the fastest."""
         found: list[tuple[float, Xmds]] = []
-        forms = (True, False) if self.dimension == 2 else (True,)  # 3D takes only the form that wins in 2D
-        for lagrangian, algorithm in itertools.product(forms, ("ARK89", "ARK45")):
+        for lagrangian, algorithm in itertools.product((True, False), ("ARK89", "ARK45")):
             limit = min(seconds for seconds, _ in found) if found else None
             level = round(-2 * math.log10(target)) - 3
             while level > 1 and self.trial(self.xmds(lagrangian, algorithm, level), limit)[1] <= target:
@@ -171,10 +172,11 @@ class Contest:
         for target in TARGETS:
             table, steps, error = min((self.fewest_steps(table, target) for table in STAGES),
                                       key=lambda run: STAGES[run[0]] * run[1])
-            xmds = self.best_xmds(target)
+            xmds = self.best_xmds(target) if self.dimension == 2 else self.xmds(True, *SETTINGS_3D[target])
             times = [(self.run_rotgpe(table, steps), xmds.run()) for _ in range(rounds)]
+            their_error = distance(xmds.result(), self.converged[xmds.lagrangian])
             ours, theirs = (statistics.median(column) for column in zip(*times))
             yield [f"{self.points}^{self.dimension}", f"{target:.0e}",
                    f"`{table}`, {steps} steps, {error:.1e}", f"{ours:.3f}",
-                   f"{xmds}, {self.trials[xmds][1]:.1e}", f"{theirs:.2f}",
+                   f"{xmds}, {their_error:.1e}", f"{theirs:.2f}",
                    f"{statistics.median(b / a for a, b in times):.1f}"]
