@@ -71,7 +71,7 @@ def scaling(program: Path) -> None:
 
 
 def against_xmds(dimension: int, points: int, rounds: int) -> Callable[[Path], None]:
-    header = ["Grid", "Target", "rotgpe's run and error", "Seconds", "XMDS2's best run and error", "Seconds",
+    header = ["Grid", "Target", "rotgpe's run and error", "Seconds", "XMDS2's run and error", "Seconds",
               "Ratio"]
     return lambda program: print_table("Time to an L2 error", header,
                                        speed_xmds.Contest(program, dimension, points).rows(rounds))
