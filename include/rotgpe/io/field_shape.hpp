@@ -26,6 +26,17 @@ ArrayShape field_shape(const Grid<Dim, Real>& grid, Index components) {
   return shape;
 }
 
+/// What to add to a message if the shape looks like one of the usual mistakes.
+inline std::string shape_remedy(const ArrayShape& found, const ArrayShape& needed) {
+  if (found.size() < needed.size() || needed.size() < 2) return "";
+  ArrayShape axes(found.end() - std::ssize(needed), found.end());
+  if (axes == needed) return "";
+  const bool reversed = std::equal(axes.rbegin(), axes.rend(), needed.begin());
+  std::swap(axes[0], axes[1]);
+  if (!reversed && axes != needed) return "";
+  return "; its axes seem to be swapped, so pass indexing=\"ij\" to numpy.meshgrid, or transpose it";
+}
+
 template <int Dim, RealScalar Real>
 int components_of_shape(const std::filesystem::path& path, const ArrayShape& shape,
                         const Grid<Dim, Real>& grid) {
@@ -35,7 +46,8 @@ int components_of_shape(const std::filesystem::path& path, const ArrayShape& sha
   if (shape.size() != scalar.size() + 1 || !std::equal(scalar.begin(), scalar.end(), shape.begin() + 1) ||
       shape[0] < 1 || shape[0] > most_components) {
     reject_file(path, "holds the shape ", shape_text(shape), ", but must hold ", shape_text(scalar),
-                " for a grid of ", grid, ", or that after an axis of 1 to ", most_components, " components");
+                " for a grid of ", grid, ", or that after an axis of 1 to ", most_components, " components",
+                shape_remedy(shape, scalar));
   }
   return static_cast<int>(shape[0]);
 }

@@ -72,10 +72,12 @@ template <int Dim, RealScalar Real>
     detail::NpyReader<Real> reader(path);
     if (reader.header().type.kind == 'c')
       detail::reject_file(path, "holds complex numbers, but must hold real ones");
-    if (reader.header().shape != detail::field_shape(grid, 1)) {
-      detail::reject_file(path, "holds the shape ", detail::shape_text(reader.header().shape),
-                          ", but must hold ", detail::shape_text(detail::field_shape(grid, 1)),
-                          " for a grid of ", grid);
+    const detail::ArrayShape& shape = reader.header().shape;
+    const detail::ArrayShape needed = detail::field_shape(grid, 1);
+    if (shape != needed) {
+      detail::reject_file(path, "holds the shape ", detail::shape_text(shape), ", but must hold ",
+                          detail::shape_text(needed), " for a grid of ", grid,
+                          detail::shape_remedy(shape, needed));
     }
     field.resize(grid.local_size());
     reader.read(field.data(), grid, 1);

@@ -2,6 +2,7 @@
 
 // The header of NumPy's .npy format, versions 1 to 3 (numpy.lib.format).
 
+#include <array>
 #include <bit>
 #include <charconv>
 #include <istream>
@@ -20,6 +21,33 @@ struct NpyType {
   Index bytes = 0;
   bool swapped = false;  ///< the byte order is not this machine's
 };
+
+struct NpyTypeNames {
+  char kind;
+  Index bytes;
+  std::string_view aliases;  ///< what numpy.dtype takes besides the kind and the bytes, between spaces
+};
+
+inline constexpr std::array<NpyTypeNames, 18> npy_types{{
+    {'b', 1, " ? bool bool_ "},
+    {'i', 1, " b int8 byte "},
+    {'i', 2, " h int16 short "},
+    {'i', 4, " i int32 intc "},
+    {'i', 8, " q int64 longlong "},
+    {'i', sizeof(long), " l p int int_ intp long "},
+    {'u', 1, " B uint8 ubyte "},
+    {'u', 2, " H uint16 ushort "},
+    {'u', 4, " I uint32 uintc "},
+    {'u', 8, " Q uint64 ulonglong "},
+    {'u', sizeof(long), " L P uint uintp ulong "},
+    {'f', 2, " e half "},
+    {'f', 4, " f single "},
+    {'f', 8, " d double float "},
+    {'f', sizeof(long double), " g longdouble "},
+    {'c', 8, " F csingle "},
+    {'c', 16, " D cdouble complex "},
+    {'c', 2 * sizeof(long double), " G clongdouble "},
+}};
 
 struct NpyHeader {
   NpyType type;
@@ -121,26 +149,13 @@ class NpyDictionary {
   NpyType read_type() {
     if (accept("[")) reject_file(path_, "holds a structured array, but must hold plain numbers");
     const std::string_view name = read_string();
-    const bool has_order = name.find_first_of("<>|=") == 0;
-    constexpr Index longest = sizeof(long double);
-    for (const NpyType type : std::initializer_list<NpyType>{{'b', 1},
-                                                             {'i', 1},
-                                                             {'i', 2},
-                                                             {'i', 4},
-                                                             {'i', 8},
-                                                             {'u', 1},
-                                                             {'u', 2},
-                                                             {'u', 4},
-                                                             {'u', 8},
-                                                             {'f', 2},
-                                                             {'f', 4},
-                                                             {'f', 8},
-                                                             {'f', longest},
-                                                             {'c', 8},
-                                                             {'c', 16},
-                                                             {'c', 2 * longest}}) {
-      if (name.substr(has_order ? 1 : 0) != type.kind + std::to_string(type.bytes)) continue;
-      return {type.kind, type.bytes, name.front() == (native_byte_order == '<' ? '>' : '<')};
+    const std::string_view plain = name.substr(name.find_first_of("<>|=") == 0 ? 1 : 0);
+    const std::string word = text(' ', plain, ' ');
+    for (const auto& [kind, bytes, aliases] : npy_types) {
+      const bool is_alias = plain.find(' ') == plain.npos && aliases.find(word) != aliases.npos;
+      const bool in_bits = plain == (kind == 'c' ? "complex" : "float") + std::to_string(8 * bytes);
+      if (is_alias || plain == kind + std::to_string(bytes) || (in_bits && (kind == 'f' || kind == 'c')))
+        return {kind, bytes, name.front() == (native_byte_order == '<' ? '>' : '<')};
     }
     reject_file(path_, "holds the type '", printable(name),
                 "', but must hold booleans, integers, or real or complex numbers that this machine has");
@@ -150,7 +165,7 @@ class NpyDictionary {
   const std::filesystem::path& path_;
 };
 
-/// Reads the header, and checks that the file holds just the data that it claims.
+/// Reads the header, and checks that the file holds the data that it claims.
 inline NpyHeader read_npy_header(std::istream& in, const std::filesystem::path& path) {
   const Index file_bytes = in.seekg(0, std::ios::end).tellg();
   const auto part = [&](Index start, Index count) {
@@ -187,10 +202,15 @@ inline NpyHeader read_npy_header(std::istream& in, const std::filesystem::path& 
     header.data_bytes *= extent;
   }
   const Index held = file_bytes - header.data_start;
-  // Calls of numpy.save on one open file put arrays one after the other, and numpy.load reads the first.
-  if (held != header.data_bytes && part(header.data_start + header.data_bytes, 6) != npy_magic) {
+  // NumPy ignores what follows the array. Here that may be padding, or the next array of several calls of
+  // numpy.save; anything else suggests a wrong type in the header.
+  constexpr Index most_padding = 1 << 20;
+  const std::string rest = part(header.data_start + header.data_bytes, most_padding);
+  const bool is_padding = rest.find_first_not_of(std::string_view("\0 \t\r\n", 5)) == rest.npos;
+  if (held < header.data_bytes || !(is_padding || rest.starts_with(npy_magic))) {
     reject_file(path, held < header.data_bytes ? "is cut short" : "is damaged", ": it holds ", held,
-                " bytes of data, but the shape ", shape_text(header.shape), " needs ", header.data_bytes);
+                " bytes of data, but the shape ", shape_text(header.shape), " needs ", header.data_bytes,
+                held < header.data_bytes ? "" : "; if numpy.load gives the right array, save that again");
   }
   return header;
 }
