@@ -11,9 +11,9 @@ namespace rotgpe::testing::files::numpy_files {
 const Grid<3> cuboid({3, 4, 5}, {1.0, 2.0, 3.0});
 const Grid<2> rectangle({2, 3}, {1.0, 2.0});
 
-std::string file_with(const std::string& dictionary, std::size_t data_bytes) {
+std::string file_with(const std::string& dictionary, std::size_t data_bytes, char filler = '\0') {
   return detail::text(detail::npy_magic, '\1', '\0', static_cast<char>(dictionary.size()), '\0', dictionary,
-                      std::string(data_bytes, '\0'));
+                      std::string(data_bytes, filler));
 }
 
 std::string dictionary_with(const std::string& type, const std::string& shape) {
@@ -59,6 +59,27 @@ np.save("third.data", np.full(1, np.longdouble(1) / 3))
   const RealField<> halves{{0x1p-24, -0x3ffp-24, 65504, 0, 0x555p-12, -2}};
   CHECK((read_npy_field(scratch / "halves.data.npy", rectangle) == halves).all());
   CHECK(read_npy_field(scratch / "third.data.npy", Grid<1, long double>({1}, {1}))[0] == 1.0L / 3);
+}
+
+TEST_CASE("other spellings of a type, and padding after the array, are read as NumPy reads them") {
+  const Scratch scratch;
+  REQUIRE(python(scratch, R"(
+import numpy as np
+names = [order + code for order in ("", "<", ">") for code in "bhilqpBHILQPefdgFDG"]
+names += ["float64", "double", "float", "single", "float16", "complex128", "complex", "int32", "uint8", "int",
+          "longdouble", np.dtype("G").name]
+for number, name in enumerate(names):
+    header = repr({"descr": name, "fortran_order": False, "shape": (2, 3)}).encode()
+    padding = (b"", b"\n", bytes(512), b" \r\n")[number % 4]
+    with open(f"{number}.npy", "wb") as file:
+        file.write(b"\x93NUMPY\1\0%c\0" % len(header) + header + np.arange(6).astype(name).tobytes() + padding)
+    assert list(np.load(f"{number}.npy").flat) == list(range(6))
+)"));
+  for (int number = 0; number < 69; ++number) {
+    CAPTURE(number);
+    const State state = read_npy_state(scratch / detail::text(number, ".npy"), rectangle);
+    CHECK((state.values() == Eigen::ArrayXcd::LinSpaced(6, 0, 5)).all());
+  }
 }
 
 TEST_CASE("NumPy reads states in the original coordinates, and plain arrays") {
@@ -110,6 +131,8 @@ TEST_CASE("a bad .npy file is refused with the cause") {
   refuses(std::string(good).replace(6, 1, "\4"), "version 4.0");
   refuses(std::string(good).replace(6, 1, "\2"), "absurd size");
   refuses(file_with(dictionary_with("'<f8'", "(3, 2)"), 48), "shape (3, 2), but must hold (2, 3)");
+  refuses(file_with(dictionary_with("'<f8'", "(2, 3, 2)"), 96), "indexing=\"ij\"");
+  refuses(file_with(dictionary_with("'<f4'", "(2, 3)"), 48, '?'), "save that again");
   refuses(file_with(dictionary_with("'<f8'", "()"), 8), "shape ()");
   refuses(file_with(dictionary_with("'<f8'", "(0, 2, 3)"), 0), "shape (0, 2, 3)");
   refuses(file_with(dictionary_with("'<f8'", "(4294967296, 4294967296)"), 0), "absurd size");
@@ -132,7 +155,7 @@ TEST_CASE("a bad .npy file is refused with the cause") {
 }
 
 TEST_CASE("mutated .npy headers are refused or consistent") {
-  const std::string good = file_with(dictionary_with("'<f8'", "(2, 3)"), 48);
+  const std::string good = file_with(dictionary_with("'<f8'", "(2, 3)"), 48, '?');
   const std::string letters = "{}()[],:'\" \n0123456789-<>|=biufcLTrue";
   std::mt19937 random(11);
   int accepted = 0;
@@ -181,6 +204,36 @@ TEST_CASE("a failed write leaves the earlier .npy file") {
   CHECK_THROWS_WITH(write_npy(scratch / "", State(cuboid, Clock{})), mentions("not a regular file"));
   CHECK(contents(path) == before);
   CHECK(scratch.entries() == 1);
+}
+
+TEST_CASE("a replaced file keeps its permissions, and a read-only one is not replaced") {
+  using std::filesystem::perms;
+  const Scratch scratch;
+  const auto path = scratch / "v.npy";
+  write_npy(path, rectangle, RealField<>::Zero(6));
+  for (const perms rights : {perms{0600}, perms{0664}}) {
+    std::filesystem::permissions(path, rights);
+    write_npy(path, rectangle, RealField<>::Ones(6));
+    CHECK(std::filesystem::status(path).permissions() == rights);
+  }
+  std::filesystem::permissions(path, perms{0444});
+  CHECK_THROWS_WITH(write_npy(path, rectangle, RealField<>::Zero(6)), mentions("read-only"));
+  CHECK(read_npy_field(path, rectangle).isOnes());
+  CHECK(scratch.entries() == 1);
+}
+
+TEST_CASE("symbolic links are followed, also to a file that is not there yet") {
+  const Scratch scratch;
+  std::filesystem::create_directory(scratch / "disk");
+  std::filesystem::create_symlink("disk/next", scratch / "v.npy");
+  std::filesystem::create_symlink("real.npy", scratch / "disk/next");
+  for (const double value : {1.0, 2.0}) {
+    write_npy(scratch / "v.npy", rectangle, RealField<>::Constant(6, value));
+    CHECK(std::filesystem::is_symlink(scratch / "v.npy"));
+    CHECK(read_npy_field(scratch / "disk/real.npy", rectangle)[0] == value);
+  }
+  std::filesystem::create_symlink("loop", scratch / "loop");
+  CHECK_THROWS_WITH(write_npy(scratch / "loop", rectangle, RealField<>::Zero(6)), mentions("circle"));
 }
 
 TEST_CASE("writers of one path never mix their bytes") {

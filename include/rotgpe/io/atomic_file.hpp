@@ -1,62 +1,42 @@
 #pragma once
 
-#include <fcntl.h>
 #include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include <cerrno>
 #include <optional>
-#include <rotgpe/io/file_error.hpp>
+#include <rotgpe/io/output_file.hpp>
 #include <rotgpe/space/distribution.hpp>
-#include <span>
-#include <system_error>
 
 namespace rotgpe::detail {
 
 /// Writes to PATH.partial, which commit() puts in the place of PATH. Whenever the process dies, PATH is the
-/// old file or the whole new one. The fixed name means that killed jobs leave at most one scrap.
+/// old file or the whole new one. The fixed name means that killed jobs leave at most one scrap. Symbolic
+/// links are followed, and the new file has the permissions of the old.
 class AtomicFile {
  public:
-  explicit AtomicFile(const std::filesystem::path& path) : path_(path) {
-    namespace fs = std::filesystem;
-    std::error_code error;
-    if (fs::exists(path, error)) {
-      if (!fs::is_regular_file(path, error)) reject_file(path, "cannot be written: it is not a regular file");
-      if (fs::is_symlink(path, error)) path_ = fs::canonical(path);
-    }
+  explicit AtomicFile(const std::filesystem::path& path)
+      : path_(link_target(path)), partial_(std::filesystem::path(path_) += ".partial") {
+    require_replaceable(path);
     if (!path_.has_filename()) reject_file(path, "cannot be written: it is not the name of a file");
-    partial_ = fs::path(path_) += ".partial";
-    while (!open_alone()) ::close(descriptor_);
+    while (!open_alone(path)) continue;
+    file_->resize(0);
+    take_over_permissions();
   }
 
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
 
   ~AtomicFile() {
-    if (!committed_) ::unlink(partial_.c_str());
-    ::close(descriptor_);
+    if (file_) ::unlink(partial_.c_str());
   }
 
-  void write(Index offset, std::span<const std::byte> bytes) {
-    constexpr std::size_t most_at_once = std::size_t{1} << 30U;
-    while (!bytes.empty()) {
-      const auto written = ::pwrite(descriptor_, bytes.data(), std::min(bytes.size(), most_at_once), offset);
-      if (written < 0 && errno == EINTR) continue;
-      if (written <= 0) fail();
-      offset += written;
-      bytes = bytes.subspan(slot(written));
-    }
-  }
-
-  void resize(Index bytes) {
-    if (::ftruncate(descriptor_, bytes) != 0) fail();
-  }
+  void write(Index offset, std::span<const std::byte> bytes) { file_->write(offset, bytes); }
+  void resize(Index bytes) { file_->resize(bytes); }
 
   void commit() {
-    if (::fsync(descriptor_) != 0 && errno != EINVAL) fail();
-    if (::rename(partial_.c_str(), path_.c_str()) != 0) fail();
-    committed_ = true;
+    file_->sync();
+    ::flock(file_->descriptor(), LOCK_SH | LOCK_NB);  // admits libhdf5's readers, but still no writer
+    if (::rename(partial_.c_str(), path_.c_str()) != 0) file_->fail();
+    file_.reset();
     // Makes the new name survive a power cut. Not every file system can, and the file is in place anyway.
     const int directory =
         ::open(path_.has_parent_path() ? path_.parent_path().c_str() : ".", O_RDONLY | O_CLOEXEC);
@@ -67,29 +47,30 @@ class AtomicFile {
 
  private:
   /// Waits for any other writer of the same path. False if that one took the partial file with it.
-  bool open_alone() {
-    descriptor_ = ::open(partial_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
-    if (descriptor_ < 0) fail();
-    while (::flock(descriptor_, LOCK_EX) != 0 && errno == EINTR) continue;
+  bool open_alone(const std::filesystem::path& name) {
+    const int descriptor = file_.emplace(partial_, O_CREAT | O_NOFOLLOW, name).descriptor();
+    while (::flock(descriptor, LOCK_EX) != 0 && errno == EINTR) continue;
     struct stat opened {};
     struct stat named {};
-    if (::fstat(descriptor_, &opened) == 0) {
-      if (::stat(partial_.c_str(), &named) != 0 || named.st_ino != opened.st_ino) return false;
-      if (::ftruncate(descriptor_, 0) == 0) return true;
-    }
-    const int cause = errno;
-    ::close(descriptor_);
-    fail(cause);
+    if (::fstat(descriptor, &opened) != 0) file_->fail();
+    return ::stat(partial_.c_str(), &named) == 0 && named.st_ino == opened.st_ino;
   }
 
-  [[noreturn]] void fail(int cause = errno) const {
-    reject_file(path_, "cannot be written: ", std::generic_category().message(cause));
+  /// As far as the file system and this user's rights allow.
+  void take_over_permissions() const {
+    struct stat old {};
+    if (::stat(path_.c_str(), &old) != 0) return;
+    const int descriptor = file_->descriptor();
+    const bool same_group = ::fchown(descriptor, old.st_uid, old.st_gid) == 0 ||
+                            ::fchown(descriptor, static_cast<uid_t>(-1), old.st_gid) == 0;
+    const unsigned rights = old.st_mode & 0777U;
+    const unsigned as_for_others = (rights & 0707U) | (rights & 07U) << 3U;
+    ::fchmod(descriptor, static_cast<mode_t>(same_group ? rights : as_for_others));
   }
 
   std::filesystem::path path_;
   std::filesystem::path partial_;
-  int descriptor_ = -1;
-  bool committed_ = false;
+  std::optional<OutputFile> file_;
 };
 
 inline void write_whole_file(const std::filesystem::path& path, std::span<const std::byte> bytes) {

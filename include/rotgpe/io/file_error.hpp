@@ -1,5 +1,8 @@
 #pragma once
 
+#include <unistd.h>
+
+#include <cerrno>
 #include <filesystem>
 #include <rotgpe/core/errors.hpp>
 #include <stdexcept>
@@ -27,6 +30,8 @@ inline void require_regular_file(const std::filesystem::path& path) {
   if (error) reject_file(path, "cannot be read: ", error.message());
   if (!std::filesystem::is_regular_file(status))
     reject_file(path, "cannot be read: it is not a regular file");
+  if (::access(path.c_str(), R_OK) != 0)
+    reject_file(path, "cannot be read: ", std::generic_category().message(errno));
 }
 
 }  // namespace detail

@@ -13,15 +13,32 @@ namespace rotgpe::detail::hdf5 {
 class Lock {
  public:
   Lock() : guard_(mutex()) {
+#ifndef H5_NO_DEPRECATED_SYMBOLS  // the user's handler has one of two types, and only its own getter works
+    H5Eauto_is_v2(H5E_DEFAULT, &has_new_type_);
+    if (has_new_type_ == 0) {
+      H5Eget_auto1(&old_printer_, &printer_data_);
+      H5Eset_auto1(nullptr, nullptr);
+      return;
+    }
+#endif
     H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }
   Lock(const Lock&) = delete;
   Lock& operator=(const Lock&) = delete;
-  ~Lock() { H5Eset_auto2(H5E_DEFAULT, printer_, printer_data_); }
+  ~Lock() {
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    if (has_new_type_ == 0) {
+      H5Eset_auto1(old_printer_, printer_data_);
+      return;
+    }
+#endif
+    H5Eset_auto2(H5E_DEFAULT, printer_, printer_data_);
+  }
 
  private:
-  static std::recursive_mutex& mutex() {
+  /// One for the process, even if its shared libraries hide their symbols.
+  [[gnu::visibility("default")]] static std::recursive_mutex& mutex() {
     static std::recursive_mutex one;
     return one;
   }
@@ -29,6 +46,10 @@ class Lock {
   std::lock_guard<std::recursive_mutex> guard_;
   H5E_auto2_t printer_ = nullptr;
   void* printer_data_ = nullptr;
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+  unsigned has_new_type_ = 1;
+  H5E_auto1_t old_printer_ = nullptr;
+#endif
 };
 
 /// Owns an identifier of any kind.
