@@ -6,6 +6,7 @@ In 3D it shows the column density and the phase in the middle plane, both from a
 
 import argparse
 import sys
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PHASE_THRESHOLD = 1e-4  # of the peak density; below it the phase is left blank
 
 
@@ -30,13 +31,24 @@ def snapshots_of(file: h5py.File) -> list[str]:
         return ["/"]
     if len(file["snapshots"]) == 0:
         raise ValueError("it has no snapshots")
-    return [f"snapshots/{name}" for name in sorted(file["snapshots"], key=int)]
+    names = [f"snapshots/{name}" for name in sorted(file["snapshots"], key=int)]
+    for name, identity in zip(names, file.get("identities", ())):
+        if file[name].attrs.get("identity", 0) != identity:
+            raise ValueError(f"its {name} belongs to another run")
+    return names
+
+
+def psi_of(snapshot: h5py.Group) -> Array:
+    psi: Array = snapshot["psi"][...]
+    if "checksum" in snapshot["psi"].attrs and zlib.crc32(psi.data) != snapshot["psi"].attrs["checksum"]:
+        raise ValueError(f"psi in {snapshot.file.filename} does not match its checksum")
+    return psi
 
 
 def fields_of(snapshot: h5py.Group, component: int | None) -> tuple[Array, Array]:
     """The density and the phase, on a line or a plane."""
     dimension = snapshot.attrs["dimension"]
-    psi = snapshot["psi"][...].astype(complex, copy=False)
+    psi = psi_of(snapshot).astype(complex, copy=False)
     psi = psi.reshape(-1, *psi.shape[-dimension:])
     if component is not None:
         if not 0 <= component < len(psi):

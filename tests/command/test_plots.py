@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import h5py
 import numpy as np
 from PIL import Image
 
@@ -36,6 +37,11 @@ class Plots(ProgramTest):
         np.testing.assert_allclose(turned, last, atol=5)
         self.assertIn("--overwrite", self.plot("results/snapshots.h5", status=1))
         self.assertIn("observables.csv", self.plot("results/observables.csv", status=1))
+        with h5py.File(self.here / "results/snapshots.data/000001.h5", "r+") as file:
+            file["psi"][0, 0] = 1
+        self.assertIn("checksum", self.plot("results/snapshots.h5 --overwrite", status=1))
+        (self.here / "results/checkpoint.h5").replace(self.here / "results/snapshots.data/000002.h5")
+        self.assertIn("another run", self.plot("results/snapshots.h5 --overwrite", status=1))
 
     def test_other_dimensions_are_drawn(self):
         for dimension in (1, 3):

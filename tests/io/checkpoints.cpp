@@ -60,12 +60,12 @@ for code in "fdg":
         assert psi.dtype == np.dtype(code.upper()) and psi.shape == j.shape
         assert (psi.real == (j + 1) / 3).all() and (psi.imag == -j).all()
         assert list(file["x2"]) == [-1.5, -0.5, 0.5, 1.5] and file["x2"].attrs["basis"] == "sine"
-        assert abs(file.attrs["angle"] + 2 / 7) < 1e-16 and file.attrs["format_version"] == 1
+        assert abs(file.attrs["angle"] + 2 / 7) < 1e-16 and file.attrs["format_version"] == 2
         assert file["parameters"].attrs["method"].startswith("Bbk<Rkn6>")
 )"));
 }
 
-TEST_CASE("a checkpoint of format version 1 stays readable") {
+TEST_CASE("a checkpoint of each format version stays readable") {
   // Written by write_checkpoint from numbered_state<double>(), this controller and `parameters`.
   const StepController controller{.time = 1,
                                   .start_time = 2,
@@ -75,7 +75,8 @@ TEST_CASE("a checkpoint of format version 1 stays readable") {
                                   .block_steps = 6,
                                   .error = 7,
                                   .round_off = 8};
-  const auto read = read_checkpoint<2>(ROTGPE_TESTS_DIR "/io/version1/checkpoint.h5");
+  const std::string version = GENERATE("version1", "version2");
+  const auto read = read_checkpoint<2>(ROTGPE_TESTS_DIR "/io/" + version + "/checkpoint.h5");
   check_numbered(read);
   CHECK(read.controller == controller);
 }
@@ -115,7 +116,7 @@ def write(name, psi=np.array([1, 2j, 3], ">c8"), half_width=2, **changes):
             file.create_dataset("psi", data=psi, compression="gzip")
         file.create_group("parameters").attrs.update(flag=True, counts=[1, 2])
 write("good")
-write("newer", format_version=2)
+write("newer", format_version=3)
 write("foreign", format="other")
 write("real", psi=np.ones(3))
 write("members", psi=np.ones(3, [("re", float), ("im", float)]))

@@ -1,33 +1,6 @@
-#include <rotgpe/hdf5.hpp>
-
-#include "io/scratch.hpp"
-#include "support/catch.hpp"
+#include "io/samples.hpp"
 
 namespace rotgpe::testing::files::snapshots {
-
-using Times = std::vector<double>;
-
-const Grid<2> small({3, 4}, {1.0, 2.0});
-
-/// psi = x_1 + i (x_2 + t).
-State<2> state_at(double time) {
-  return {small, time, [&](const Point<2>& x) { return std::complex(x[0], x[1] + time); }};
-}
-
-void write_series(const std::filesystem::path& path, const Times& times, SeriesOptions options = {}) {
-  SnapshotSeries series(path, small, std::move(options));
-  for (const double time : times) series.append(state_at(time));
-}
-
-void check_series(const std::filesystem::path& path, const Times& times) {
-  REQUIRE(read_snapshot_times(path) == times);
-  for (Index number = 0; number < std::ssize(times); ++number) {
-    const State state = read_snapshot<2>(path, number);
-    CHECK(state.time() == times[detail::slot(number)]);
-    CHECK((state.values() == state_at(state.time()).values()).all());
-  }
-  CHECK(detail::hdf5::SeriesFiles(path).snapshots_from(0).size() == times.size());
-}
 
 TEST_CASE("h5py reads snapshots in the original coordinates, and the XDMF file describes them") {
   const Scratch scratch;
@@ -84,13 +57,12 @@ TEST_CASE("Lagrangian snapshots keep the solver's values and the angle") {
   CHECK_THROWS_WITH(series.append(State(Grid<2>({4, 4}, {1.0, 2.0}), Clock{})), mentions("4 x 4"));
 }
 
-TEST_CASE("a series of format version 1 stays readable, and can be resumed") {
+TEST_CASE("a series of each format version stays readable, and can be resumed") {
   // Written by write_series with these times and parameters.
   const Scratch scratch;
-  std::filesystem::copy(ROTGPE_TESTS_DIR "/io/version1", scratch / "",
-                        std::filesystem::copy_options::recursive);
+  copy_fixtures(GENERATE("version1", "version2"), scratch);
   check_series(scratch / "series.h5", {0, 0.5});
-  write_series(scratch / "series.h5", {1}, {.resume_at = 0.5});
+  write_series(scratch / "series.h5", {0.5, 1}, {.resume_at = 0.5});
   check_series(scratch / "series.h5", {0, 0.5, 1});
   CHECK(read_parameters(scratch / "series.h5") == Parameters{{"theta", 100.0}});
 }

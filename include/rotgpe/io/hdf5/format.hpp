@@ -13,7 +13,7 @@ enum class Coordinates {
 
 namespace detail::hdf5 {
 
-inline constexpr std::int64_t format_version = 1;
+inline constexpr std::int64_t format_version = 2;
 inline constexpr const char* state_format = "rotgpe state";
 inline constexpr const char* series_format = "rotgpe series";
 
@@ -34,7 +34,7 @@ inline Index structure_bytes(const Parameters& parameters, Index datasets) {
   Index bytes = 12288 + 1024 * datasets;
   for (const auto& [name, value] : parameters) {
     const auto* list = std::get_if<std::vector<double>>(&value);
-    bytes += 384 + 3 * (std::ssize(name) + (list != nullptr ? 8 * std::ssize(*list) : 0));
+    bytes += 512 + 3 * (2 * std::ssize(name) + (list != nullptr ? 8 * std::ssize(*list) : 0));
   }
   return bytes;
 }
@@ -81,7 +81,7 @@ inline void require_format(const Node& root, std::string_view format) {
     reject_file(path, "is an HDF5 file, but not a checkpoint or series of rotgpe");
   const auto version = root.number<std::int64_t>("format_version");
   if (version < 1 || version > format_version) {
-    reject_file(path, "has format version ", version, ", but this release reads version ", format_version,
+    reject_file(path, "has format version ", version, ", but this release reads 1 to ", format_version,
                 version > format_version ? "; use a newer rotgpe" : "");
   }
   if (!format.empty() && found != format)
@@ -93,12 +93,19 @@ inline Node open_file(const std::filesystem::path& path, std::string_view format
   require_regular_file(path);
   const Check check{path, "cannot be read"};
   const Handle access = check.own(H5Pcreate(H5P_FILE_ACCESS));
+  // libhdf5 would share a file that the user has open with the same driver, with its settings and its cache.
+  check(H5Pset_fapl_stdio(access));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
-  check(
-      H5Pset_file_locking(access, false, true));  // no file is changed in place, and clusters may lack locks
+  check(H5Pset_file_locking(access, false, true));  // readers need no lock, and clusters may have none
 #endif
-  const Handle file = check.own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
-  Node root(check.own(H5Gopen2(file, "/", H5P_DEFAULT)), check);
+  const auto open = [&] { return H5Fopen(path.c_str(), H5F_ACC_RDONLY, access); };
+  const Handle file(open());
+  if (file < 0) {  // the stdio driver has erased the cause, so the usual one finds it again
+    check(H5Pset_fapl_sec2(access));
+    const Handle again = check.own(open());
+    reject_file(path, "cannot be read: it changed meanwhile, or is open with other settings");
+  }
+  Node root = Node(check.own(H5Gopen2(file, "/", H5P_DEFAULT)), check).as_root();
   require_format(root, format);
   return root;
 }

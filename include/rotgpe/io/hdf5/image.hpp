@@ -1,6 +1,5 @@
 #pragma once
 
-#include <rotgpe/io/atomic_file.hpp>
 #include <rotgpe/io/hdf5/node.hpp>
 
 namespace rotgpe::detail::hdf5 {
@@ -31,8 +30,7 @@ class Image {
       }
     };
     check_(H5Pset_file_image_callbacks(access, &memory));
-    const Handle creation = check_.own(H5Pcreate(H5P_FILE_CREATE));
-    check_(H5Pset_obj_track_times(creation, false));
+    const Handle creation = Node::creation_options(H5P_FILE_CREATE, check_);
     // libhdf5 would first load a file of this name, so it is one that cannot exist.
     file_ = check_.own(H5Fcreate((path / "image").c_str(), H5F_ACC_EXCL, creation, access));
   }
@@ -41,20 +39,27 @@ class Image {
   Image& operator=(const Image&) = delete;
   ~Image() = default;
 
-  [[nodiscard]] Node root() const { return {check_.own(H5Gopen2(file_, "/", H5P_DEFAULT)), check_}; }
+  /// Call it once.
+  [[nodiscard]] Node root() const {
+    Node group(check_.own(H5Gopen2(file_, "/", H5P_DEFAULT)), check_);
+    static_cast<void>(group.add_group("checksums"));
+    return std::move(group).as_root();
+  }
 
-  /// Call it once, when no Node of the image is left.
-  void write_to(AtomicFile& file) {
-    hsize_t size = 0;
-    check_(H5Fget_filesize(file_, &size));
+  /// With the large datasets.
+  [[nodiscard]] Index size() const {
+    hsize_t bytes = 0;
+    check_(H5Fget_filesize(file_, &bytes));
+    return static_cast<Index>(bytes);
+  }
+
+  /// The file, which may end before its large datasets do. Call it once, when no Node of the image is left.
+  [[nodiscard]] Bytes finish() {
     check_(H5Fclose(file_.release()));
-    file.resize(static_cast<Index>(size));
-    file.write(0, bytes_);
+    return std::move(bytes_);
   }
 
  private:
-  using Bytes = std::vector<std::byte>;
-
   Check check_;
   Bytes bytes_;
   Handle file_;

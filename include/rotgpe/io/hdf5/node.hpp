@@ -1,9 +1,9 @@
 #pragma once
 
-#include <cstring>
 #include <map>
+#include <rotgpe/io/crc32.hpp>
 #include <rotgpe/io/field_shape.hpp>
-#include <rotgpe/io/hdf5/handle.hpp>
+#include <rotgpe/io/hdf5/global_heap.hpp>
 #include <span>
 #include <variant>
 
@@ -16,9 +16,31 @@ using Parameters =
 namespace detail::hdf5 {
 
 /// A group or a dataset, and its attributes. The caller holds a Lock.
+///
+/// libhdf5 checks its own structures, which hold the single numbers. For all else there is a CRC-32: in a
+/// dataset's attribute `checksum`, and for an attribute that is a text or a list, in the root's group
+/// `checksums`. Whatever has none is read unchecked.
 class Node {
  public:
   Node(Handle handle, Check checker) : check(std::move(checker)), handle_(std::move(handle)) {}
+
+  /// The options for a new group or file. Attributes stay in the object's header, because libhdf5 1.10
+  /// crashes when it copies texts that lie outside. Without time stamps, equal states give equal files.
+  static Handle creation_options(hid_t kind, const Check& check) {
+    constexpr unsigned most_in_header = 65535;
+    Handle options = check.own(H5Pcreate(kind));
+    check(H5Pset_obj_track_times(options, false));
+    check(H5Pset_attr_phase_change(options, most_in_header, 0));
+    return options;
+  }
+
+  /// The group, as the root of a state or a series.
+  [[nodiscard]] Node as_root() && {
+    prefix_.clear();
+    checksums_.reset();
+    if (has_child("checksums")) checksums_ = std::make_shared<const Node>(child("checksums"));
+    return std::move(*this);
+  }
 
   [[nodiscard]] hid_t id() const { return handle_; }
 
@@ -28,31 +50,64 @@ class Node {
 
   [[nodiscard]] Node child(const std::string& name) const {
     if (!has_child(name)) reject_file(check.path, "is damaged: it has no '", name, '\'');
-    return {check.own(H5Oopen(handle_, name.c_str(), H5P_DEFAULT)), check};
+    return adopt(name, H5Oopen(handle_, name.c_str(), H5P_DEFAULT));
+  }
+
+  /// The file that a link names, if it is an external one.
+  [[nodiscard]] std::optional<std::string> external_file(const std::string& name) const {
+    H5L_info_t link{};
+    check(H5Lget_info(handle_, name.c_str(), &link, H5P_DEFAULT));
+    if (link.type != H5L_TYPE_EXTERNAL) return std::nullopt;
+    std::vector<char> value(link.u.val_size);
+    const char* file = nullptr;
+    check(H5Lget_val(handle_, name.c_str(), value.data(), value.size(), H5P_DEFAULT));
+    check(H5Lunpack_elink_val(value.data(), value.size(), nullptr, &file, nullptr));
+    return file;
   }
 
   [[nodiscard]] Node add_group(const std::string& name) const {
-    return {
-        check.own(H5Gcreate2(handle_, name.c_str(), H5P_DEFAULT, timeless(H5P_GROUP_CREATE), H5P_DEFAULT)),
-        check};
+    const Handle options = creation_options(H5P_GROUP_CREATE, check);
+    return adopt(name, H5Gcreate2(handle_, name.c_str(), H5P_DEFAULT, options, H5P_DEFAULT));
   }
 
   /// Contiguous, with its place in the file fixed at once and nothing written there.
   [[nodiscard]] Node add_dataset(const std::string& name, hid_t type, const ArrayShape& shape) const {
-    const Handle options = timeless(H5P_DATASET_CREATE);
+    const Handle options = creation_options(H5P_DATASET_CREATE, check);
     check(H5Pset_alloc_time(options, H5D_ALLOC_TIME_EARLY));
     check(H5Pset_fill_time(options, H5D_FILL_TIME_NEVER));
-    return {
-        check.own(H5Dcreate2(handle_, name.c_str(), type, space(shape), H5P_DEFAULT, options, H5P_DEFAULT)),
-        check};
+    return adopt(name,
+                 H5Dcreate2(handle_, name.c_str(), type, space(shape), H5P_DEFAULT, options, H5P_DEFAULT));
   }
 
   template <RealScalar Real>
   Node add_list(const std::string& name, const std::vector<Real>& values) const {
-    Node list = add_dataset(name, native_type<Real>(), {std::ssize(values)});
-    if (!values.empty())
-      check(H5Dwrite(list.id(), native_type<Real>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
-    return list;
+    Bytes bytes;
+    for (const Real value : values) bytes += native_bytes(value);
+    Node dataset = add_dataset(name, native_type<Real>(), {std::ssize(values)});
+    check(H5Dwrite(dataset.id(), native_type<Real>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()));
+    dataset.set("checksum", crc32_of(bytes));
+    return dataset;
+  }
+
+  /// The values of a dataset with one axis.
+  template <class Number>
+  requires std::is_arithmetic_v<Number>
+  [[nodiscard]] std::vector<Number> list() const {
+    std::vector<Number> values(slot(shape().at(0)));
+    if (values.empty()) return values;
+    const Handle type = check.own(H5Dget_type(handle_));
+    Bytes bytes(values.size() * H5Tget_size(type), '\0');
+    check(H5Dread(handle_, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()));
+    require_checksum(crc32_of(bytes));
+    check(H5Dread(handle_, native_type<Number>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+    return values;
+  }
+
+  /// `found` is that of the dataset's values as they lie in the file.
+  void require_checksum(std::uint32_t found) const {
+    if (!has("checksum") || number<std::int64_t>("checksum") == found) return;
+    reject_file(check.path, "is damaged: '", prefix_.substr(0, prefix_.size() - 1),
+                "' does not match its checksum; if you changed it yourself, delete its attribute 'checksum'");
   }
 
   /// Of a dataset.
@@ -69,15 +124,12 @@ class Node {
   requires std::is_arithmetic_v<Number>
   void set(const std::string& name, Number value) const {
     using Stored = std::conditional_t<std::integral<Number>, std::int64_t, Number>;
-    const Stored stored = value;
-    std::array<std::byte, sizeof(Stored)> bytes{};  // an x87 long double has 10, and undefined padding
-    const bool padded = std::floating_point<Stored> && std::numeric_limits<Stored>::digits == 64;
-    std::memcpy(bytes.data(), &stored, padded ? 10 : sizeof(Stored));
-    write(name, native_type<Stored>(), {}, bytes.data());
+    write(name, native_type<Stored>(), {}, native_bytes<Stored>(value).data());
   }
 
   void set(const std::string& name, const std::vector<double>& values) const {
     write(name, native_type<double>(), {std::ssize(values)}, values.empty() ? nullptr : values.data());
+    checksums_->set(prefix_ + name, checksum_of(values));
   }
 
   void set(const std::string& name, const std::string& value) const {
@@ -86,6 +138,7 @@ class Node {
     check(H5Tset_cset(type, H5T_CSET_UTF8));
     const char* letters = value.c_str();
     write(name, type, {}, &letters);
+    checksums_->set(prefix_ + name, crc32_of(value));
   }
 
   [[nodiscard]] bool has(const std::string& name) const {
@@ -104,15 +157,17 @@ class Node {
     const Handle attribute = single(name);
     const Handle type = check.own(H5Aget_type(attribute));
     if (H5Tget_class(type) != H5T_STRING) reject_file(check.path, "is damaged: '", name, "' must be a text");
-    if (check(H5Tis_variable_str(type)) == 0) {
+    std::optional<std::string> value;
+    if (check(H5Tis_variable_str(type)) > 0) {
+      value = text_in_heap(attribute, type, check);
+    } else {
       std::vector<char> letters(H5Tget_size(type) + 1);
       check(H5Aread(attribute, type, letters.data()));
-      return letters.data();
+      value = letters.data();
     }
-    char* letters = nullptr;
-    check(H5Aread(attribute, type, &letters));
-    const std::unique_ptr<char, herr_t (*)(void*)> owner(letters, H5free_memory);
-    return letters != nullptr ? letters : "";
+    if (!value) reject_file(check.path, "is damaged: the text of '", prefix_, name, "' is lost");
+    require_checksum(name, crc32_of(*value));
+    return *value;
   }
 
   [[nodiscard]] Parameters attributes() const {
@@ -130,11 +185,25 @@ class Node {
   Check check;
 
  private:
-  /// Without time stamps, equal states give equal files.
-  [[nodiscard]] Handle timeless(hid_t kind) const {
-    Handle options = check.own(H5Pcreate(kind));
-    check(H5Pset_obj_track_times(options, false));
-    return options;
+  [[nodiscard]] Node adopt(const std::string& name, hid_t id) const {
+    Node node(check.own(id), check);
+    node.checksums_ = checksums_;
+    node.prefix_ = prefix_ + name + '/';
+    return node;
+  }
+
+  /// The same on machines of either byte order.
+  static std::uint32_t checksum_of(const std::vector<double>& values) {
+    std::uint32_t crc = 0;
+    for (const double value : values) crc = crc32_of(encoded(std::bit_cast<std::uint64_t>(value), 8), crc);
+    return crc;
+  }
+
+  void require_checksum(const std::string& attribute, std::uint32_t found) const {
+    const std::string name = prefix_ + attribute;
+    if (!checksums_ || !checksums_->has(name) || checksums_->number<std::int64_t>(name) == found) return;
+    reject_file(check.path, "is damaged: '", name, "' does not match its checksum; if you changed it ",
+                "yourself, delete the attribute of that name in the group 'checksums'");
   }
 
   [[nodiscard]] ArrayShape shape_of(hid_t dataspace) const {
@@ -173,10 +242,13 @@ class Node {
     }
     std::vector<double> values(slot(check(H5Sget_simple_extent_npoints(dataspace))));
     if (!values.empty()) check(H5Aread(attribute, native_type<double>(), values.data()));
+    require_checksum(name, checksum_of(values));
     return values;
   }
 
   Handle handle_;
+  std::shared_ptr<const Node> checksums_;
+  std::string prefix_;  // the way from the root
 };
 
 }  // namespace detail::hdf5

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <rotgpe/analysis/fields.hpp>
-#include <rotgpe/io/hdf5/series_files.hpp>
+#include <rotgpe/io/hdf5/growing_index.hpp>
 #include <rotgpe/io/hdf5/state_reader.hpp>
+#include <rotgpe/io/hdf5/xdmf.hpp>
 
 namespace rotgpe {
 
@@ -20,7 +21,8 @@ struct SeriesOptions {
 };
 
 /// States at rising, or falling, times. NAME.h5 is a small index that links to one file for each snapshot in
-/// NAME.data. No file is changed in place, so a kill loses nothing, and others can read during the run.
+/// NAME.data. The files are valid at every moment, so a kill loses nothing, and others can read during the
+/// run.
 template <int Dim, RealScalar Real = double>
 class SnapshotSeries {
   using T = Time<Real>;
@@ -32,18 +34,22 @@ class SnapshotSeries {
       : files_(path), grid_(grid), options_(std::move(options)) {
     options_.paraview = options_.paraview && Dim > 1;
     grid_.distribution().collectively([&] {
+      if (path.extension() == ".data" || path.extension() == ".xmf")
+        detail::reject("the series is '", path.string(),
+                       "', but its name must end differently, such as in .h5");
       if (options_.overwrite && options_.resume_at)
         detail::reject("overwrite and resume_at are both set, but at most one may be");
       if (options_.resume_at)
-        resume(static_cast<T>(detail::require_finite("resume_at", *options_.resume_at)));
+        resume(path, static_cast<T>(detail::require_finite("resume_at", *options_.resume_at)));
     });
     detail::on_first_rank(grid_.distribution(), [&] {
-      if (!options_.overwrite && !options_.resume_at) require_unused();
-      publish(times_, components_);
-      std::error_code ignored;  // nothing refers to these files any more
-      if (!options_.paraview) std::filesystem::remove(files_.xdmf(), ignored);
-      for (const auto& stale : files_.snapshots_from(std::ssize(times_)))
-        std::filesystem::remove(stale, ignored);
+      if (!options_.resume_at) options_.overwrite ? require_not_shared() : require_unused();
+      const std::vector<std::filesystem::path> stale = files_.snapshots_from(std::ssize(times()));
+      for (const auto& file : stale) detail::require_replaceable(file);
+      detail::require_replaceable(files_.xdmf());
+      write_index(entries_, components_);
+      options_.paraview ? write_xdmf() : detail::remove_file(files_.xdmf());
+      for (const auto& file : stale) detail::remove_file(file);
     });
   }
 
@@ -54,65 +60,76 @@ class SnapshotSeries {
   SnapshotSeries& operator=(SnapshotSeries&&) noexcept = default;
   ~SnapshotSeries() = default;
 
-  [[nodiscard]] const std::vector<T>& times() const { return times_; }
+  [[nodiscard]] const std::vector<T>& times() const { return entries_.times; }
 
   /// A state at the last snapshot's time replaces it. After an exception the series is still valid.
   void append(const State<Dim, Real>& state) {
-    std::vector<T> times = times_;
-    grid_.distribution().collectively([&] {
-      require_fits(state);
-      if (times.empty() || times.back() != state.time()) times.push_back(state.time());
-    });
-    detail::on_first_rank(grid_.distribution(), [&] {
-      std::error_code error;
-      std::filesystem::create_directory(files_.directory(), error);
-      if (error) detail::reject_file(files_.directory(), "cannot be made: ", error.message());
-    });
+    const auto& processes = grid_.distribution();
+    processes.collectively([&] { require_fits(state); });
+    detail::on_first_rank(processes, [&] { prepare_directory(); });
+    // A replacement takes over the identity, so that one rename does all.
+    const bool replaces = !times().empty() && times().back() == state.time();
     const auto write = [&](const State<Dim, Real>& stored) {
-      detail::hdf5::StateWriter(stored).write(files_.snapshot(std::ssize(times) - 1),
-                                              {.parameters = options_.parameters,
-                                               .coordinates = options_.coordinates,
-                                               .with_views = options_.paraview});
+      return detail::hdf5::StateWriter(stored).write(
+          files_.snapshot(std::ssize(times()) - (replaces ? 1 : 0)),
+          {.parameters = options_.parameters,
+           .coordinates = options_.coordinates,
+           .with_views = options_.paraview,
+           .identity = replaces ? std::optional(entries_.identities.back()) : std::nullopt});
     };
-    options_.coordinates == Coordinates::original ? write(*detail::InOriginalCoordinates(state, grid_))
-                                                  : write(state);
-    detail::on_first_rank(grid_.distribution(), [&] { publish(times, state.components()); });
-    times_ = std::move(times);
-    components_ = state.components();
+    const std::int64_t identity = options_.coordinates == Coordinates::original
+                                      ? write(*detail::InOriginalCoordinates(state, grid_))
+                                      : write(state);
+    if (!replaces) {
+      detail::on_first_rank(processes, [&] { add_to_index(state, identity); });
+      entries_.add(state.time(), identity);
+      components_ = state.components();
+    }
+    if (options_.paraview) detail::on_first_rank(processes, [&] { update_xdmf(replaces); });
   }
 
  private:
-  [[nodiscard]] bool is_falling() const { return times_.size() > 1 && times_.back() < times_.front(); }
+  using Entries = detail::hdf5::SeriesEntries<T>;
+
+  [[nodiscard]] bool is_falling() const { return times().size() > 1 && times().back() < times().front(); }
 
   [[nodiscard]] bool ends_beyond(T time) const {
-    return times_.size() > 1 && (is_falling() ? times_.back() < time : times_.back() > time);
+    return times().size() > 1 && (is_falling() ? times().back() < time : times().back() > time);
   }
 
   void require_fits(const State<Dim, Real>& state) const {
     if (options_.coordinates == Coordinates::lagrangian)
       detail::require_same_grid("the state", state.grid(), grid_);
-    if (!times_.empty() && state.components() != components_) {
+    if (!times().empty() && state.components() != components_) {
       detail::reject("the state has ", state.components(), " components, but must have the series' ",
                      components_);
     }
     if (ends_beyond(state.time())) {
       detail::reject("the state's time is ", state.time(), ", but must be at ",
-                     is_falling() ? "most " : "least ", times_.back(), ", that of the last snapshot");
+                     is_falling() ? "most " : "least ", times().back(), ", that of the last snapshot");
     }
   }
 
   void require_unused() const {
-    std::error_code ignored;
-    if (std::filesystem::exists(files_.index(), ignored) || std::filesystem::exists(files_.xdmf(), ignored) ||
-        !files_.snapshots_from(0).empty()) {
-      detail::reject_file(files_.index(), "or files of its series exist already; set overwrite or resume_at");
+    if (files_.all().empty()) return;
+    detail::reject_file(files_.index(), "or files of its series exist already; set overwrite or resume_at");
+  }
+
+  /// run.h5 and run.hdf5 would have the same directory.
+  void require_not_shared() const {
+    const detail::hdf5::Lock lock;
+    for (const std::string_view ending : detail::hdf5::SeriesFiles::endings) {
+      const std::filesystem::path other = files_.ending_in(ending);
+      if (detail::link_target(other) == files_.index() || !detail::hdf5::is_series(other)) continue;
+      detail::reject_file(files_.index(), "would replace the snapshots of '", other.string(),
+                          "'; choose another name");
     }
   }
 
-  void resume(T time) {
+  void resume(const std::filesystem::path& path, T time) {
     namespace hdf5 = detail::hdf5;
     const hdf5::Lock lock;
-    const hdf5::Node index = hdf5::open_file(files_.index(), hdf5::series_format);
+    const hdf5::Node index = hdf5::open_file(path, hdf5::series_format);
     hdf5::require_grid(index, grid_);
     const auto require_setting = [&](const char* name, const auto& stored, const auto& given) {
       if (stored != given)
@@ -123,53 +140,96 @@ class SnapshotSeries {
     require_setting("paraview", index.number<std::int64_t>("paraview") != 0, options_.paraview);
     if (options_.parameters.empty()) options_.parameters = hdf5::parameters_of(index);
     components_ = static_cast<int>(index.number<std::int64_t>("components"));
-    times_ = hdf5::times_of<T>(index);
+    entries_ = hdf5::entries_of<T>(index);
+    if (times().empty()) return;
     const bool falling = is_falling();
-    if (ends_beyond(time)) std::erase_if(times_, [&](T t) { return falling ? t < time : t > time; });
-    for (Index number = 0; number < std::ssize(times_); ++number)
+    if (ends_beyond(time)) std::erase_if(entries_.times, [&](T t) { return falling ? t < time : t > time; });
+    entries_.identities.resize(times().size());
+    files_ = hdf5::SnapshotEntry(index, std::max<Index>(std::ssize(times()) - 1, 0)).home();
+    for (Index number = 0; number < std::ssize(times()); ++number)
       detail::require_regular_file(files_.snapshot(number));
   }
 
-  void publish(const std::vector<T>& times, int components) const {
+  /// Refuses to write among the snapshots of a series that has taken this one's name.
+  void prepare_directory() {
     namespace hdf5 = detail::hdf5;
-    detail::AtomicFile file(files_.index());
-    {
+    if (index_ && !index_->is_as_written()) index_.reset();
+    std::error_code error;
+    if (!index_ && std::filesystem::exists(files_.index(), error)) {
       const hdf5::Lock lock;
-      hdf5::Image image(files_.index(), 2048);
-      lay_out_index(image.root(), times, components);
-      image.write_to(file);
+      if (hdf5::entries_of<T>(hdf5::open_file(files_.index(), hdf5::series_format)) != entries_)
+        detail::reject_file(files_.index(), "has been changed by another writer; give each run its own name");
     }
-    file.commit();
-    if (!options_.paraview) return;
-    const std::string xml = hdf5::xdmf_of(files_, grid_, components, times);
-    detail::write_whole_file(files_.xdmf(), std::as_bytes(std::span(xml)));
+    std::filesystem::create_directory(detail::link_target(files_.directory()), error);
+    if (error) detail::reject_file(files_.directory(), "cannot be made: ", error.message());
   }
 
-  void lay_out_index(const detail::hdf5::Node& root, const std::vector<T>& times, int components) const {
-    detail::hdf5::describe(root, detail::hdf5::series_format, grid_, components, options_.coordinates,
-                           options_.parameters);
-    root.set("paraview", options_.paraview ? 1 : 0);
-    root.add_list("time", times);
-    const detail::hdf5::Node links = root.add_group("snapshots");
-    for (Index number = 0; number < std::ssize(times); ++number) {
-      root.check(H5Lcreate_external(files_.link(number).c_str(), "/", links.id(),
-                                    detail::hdf5::SeriesFiles::key(number).c_str(), H5P_DEFAULT,
-                                    H5P_DEFAULT));
+  /// For how many more snapshots a new index or XDMF file has room. A fixed fraction keeps the total cost
+  /// linear. There is none while writing them whole costs little beside a snapshot, as in most runs.
+  [[nodiscard]] std::size_t room(std::size_t snapshots) const {
+    constexpr std::size_t always_cheap = 32;
+    constexpr std::size_t points_per_entry = 256;  // whose 4 kB take about as long to write as an entry
+    constexpr std::size_t fraction = 6;
+    const bool cheap = snapshots < std::max(always_cheap, detail::slot(grid_.size()) / points_per_entry);
+    return cheap ? 0 : snapshots / fraction;
+  }
+
+  void write_index(const Entries& entries, int components) {
+    namespace hdf5 = detail::hdf5;
+    const auto head = [&] {
+      const hdf5::Lock lock;
+      hdf5::Image image(files_.index(), 2048);
+      {
+        const hdf5::Node root = image.root();
+        hdf5::describe(root, hdf5::series_format, grid_, components, options_.coordinates,
+                       options_.parameters);
+        root.set("paraview", options_.paraview ? 1 : 0);
+      }
+      return image.finish();
+    };
+    index_.emplace(files_, head(), entries, room(entries.times.size()));
+  }
+
+  void add_to_index(const State<Dim, Real>& state, std::int64_t identity) {
+    auto index = std::exchange(index_, std::nullopt);  // of no use after an exception
+    if (index && index->append(state.time(), identity)) {
+      index_ = std::move(index);
+      return;
+    }
+    Entries entries = entries_;
+    entries.add(state.time(), identity);
+    write_index(entries, state.components());
+  }
+
+  void write_xdmf() {
+    xdmf_.emplace(files_.xdmf(), detail::hdf5::XdmfGrids(files_, grid_, components_), times(),
+                  room(times().size()));
+  }
+
+  void update_xdmf(bool has_last_time) {
+    auto xdmf = std::exchange(xdmf_, std::nullopt);
+    if (xdmf && (has_last_time || xdmf->append(times().back()))) {
+      xdmf_ = std::move(xdmf);
+    } else {
+      write_xdmf();
     }
   }
 
   detail::hdf5::SeriesFiles files_;
   Grid<Dim, Real> grid_;
   SeriesOptions options_;
-  std::vector<T> times_;
+  Entries entries_;
   int components_ = 0;
+  std::optional<detail::hdf5::GrowingIndex<T>> index_;  // on rank 0, like the next
+  std::optional<detail::hdf5::GrowingXdmf> xdmf_;
 };
 
 /// The time of each snapshot in a series. Not collective.
 template <RealScalar Real = double>
 [[nodiscard]] std::vector<Time<Real>> read_snapshot_times(const std::filesystem::path& path) {
   const detail::hdf5::Lock lock;
-  return detail::hdf5::times_of<Time<Real>>(detail::hdf5::open_file(path, detail::hdf5::series_format));
+  return detail::hdf5::entries_of<Time<Real>>(detail::hdf5::open_file(path, detail::hdf5::series_format))
+      .times;
 }
 
 /// Snapshots are numbered from 0. Grids and precisions are as in read_checkpoint().

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <rotgpe/io/atomic_file.hpp>
+#include <rotgpe/io/hdf5/field_checksum.hpp>
 #include <rotgpe/io/hdf5/format.hpp>
 #include <rotgpe/solver/step_controller.hpp>
 #include <rotgpe/space/state.hpp>
@@ -28,6 +30,7 @@ struct StateFileContents {
   Coordinates coordinates = Coordinates::lagrangian;
   std::optional<StepController> controller{};
   bool with_views = false;
+  std::optional<std::int64_t> identity{};  ///< of the snapshot that this one replaces
 };
 
 /// Writes one state to a file of its own, through rank 0. Collective.
@@ -37,8 +40,13 @@ class StateWriter {
   explicit StateWriter(const State<Dim, Real>& state)
       : state_(state), grid_(state.grid()), processes_(grid_.distribution()) {}
 
-  void write(const std::filesystem::path& path, const StateFileContents& contents) {
+  /// Returns the file's identity.
+  std::int64_t write(const std::filesystem::path& path, const StateFileContents& contents) {
     require_finite_output(state_.values().data(), grid_, state_.components());
+    FieldChecksum checksum(grid_, state_.components());
+    for (int c = 0; c < state_.components(); ++c) checksum.add(c, share_of(c));
+    checksum_ = checksum.total();
+    identity_ = contents.identity ? *contents.identity : fingerprint(contents.parameters);
     const std::vector<std::string> views = view_names(contents.with_views ? state_.components() : 0);
     std::vector<Index> offsets(1 + views.size());
     on_first_rank(processes_, [&] {
@@ -46,24 +54,50 @@ class StateWriter {
       const Lock lock;
       Image image(path, structure_bytes(contents.parameters, std::ssize(offsets)));
       offsets = lay_out(image.root(), contents, views);
-      image.write_to(*file_);
+      file_->resize(image.size());
+      const Bytes structure = image.finish();
+      file_->write(0, std::as_bytes(std::span(structure)));
     });
-    for (int c = 0; c < state_.components(); ++c) {
-      const std::span share(state_.values(c).data(), slot(grid_.local_size()));
-      write_slabs(processes_, file_, offsets[0], std::as_bytes(share));
-    }
+    for (int c = 0; c < state_.components(); ++c) write_slabs(processes_, file_, offsets[0], share_of(c));
     for (std::size_t v = 0; v < views.size(); ++v)
       write_view(static_cast<int>(v / 2), v % 2 == 1, offsets[1 + v]);
     on_first_rank(processes_, [&] { file_->commit(); });
+    return identity_;
   }
 
  private:
+  [[nodiscard]] std::span<const std::byte> share_of(int component) const {
+    return std::as_bytes(std::span(state_.values(component).data(), slot(grid_.local_size())));
+  }
+
+  /// A positive hash of the contents. A random number would keep equal states from giving equal files.
+  [[nodiscard]] std::int64_t fingerprint(const Parameters& parameters) const {
+    std::uint32_t crc = crc32_of(native_bytes(state_.time()) + native_bytes(state_.angle()));
+    for (int l = 0; l < Dim; ++l) {
+      const Axis<Real> axis = grid_.axis(l);
+      crc = crc32_of(native_bytes(axis.points) + native_bytes(axis.half_width) + name_of(axis.basis), crc);
+    }
+    const auto add = [&]<class Value>(const Value& value) {
+      if constexpr (std::is_arithmetic_v<Value>) {
+        crc = crc32_of(native_bytes(value), crc);
+      } else {
+        crc = crc32_of(std::as_bytes(std::span(value)), crc);
+      }
+    };
+    for (const auto& [name, value] : parameters) {
+      add(name);
+      std::visit(add, value);
+    }
+    return 1 + (std::int64_t{crc / 4} << 32U) + checksum_;
+  }
+
   /// Returns where the values of psi and of each view belong.
   [[nodiscard]] std::vector<Index> lay_out(const Node& root, const StateFileContents& contents,
                                            const std::vector<std::string>& views) const {
     describe(root, state_format, grid_, state_.components(), contents.coordinates, contents.parameters);
     root.set("time", state_.time());
     root.set("angle", state_.angle());
+    root.set("identity", identity_);
     if (contents.controller) {
       StepController controller = *contents.controller;
       const Node group = root.add_group("controller");
@@ -74,7 +108,10 @@ class StateWriter {
     const auto note = [&](const Node& dataset) {
       offsets.push_back(root.check(static_cast<Index>(H5Dget_offset(dataset.id()))));
     };
-    note(root.add_dataset("psi", complex_type<Real>(root.check), field_shape(grid_, state_.components())));
+    const Node psi =
+        root.add_dataset("psi", complex_type<Real>(root.check), field_shape(grid_, state_.components()));
+    psi.set("checksum", checksum_);
+    note(psi);
     if (views.empty()) return offsets;
     const Node group = root.add_group("paraview");
     for (const std::string& name : views)
@@ -126,6 +163,8 @@ class StateWriter {
   const Grid<Dim, Real>& grid_;
   const Distribution<Real>& processes_;
   std::optional<AtomicFile> file_;
+  std::uint32_t checksum_ = 0;
+  std::int64_t identity_ = 0;
 };
 
 }  // namespace rotgpe::detail::hdf5
