@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <iomanip>
 #include <numeric>
 #include <rotgpe/hdf5.hpp>
@@ -12,6 +11,8 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+
+#include "number_text.hpp"
 
 namespace simulate {
 
@@ -97,13 +98,10 @@ inline double parse_number(const Flag& flag, std::string_view whole, std::string
   constexpr double largest_count = 1e9;
   const bool is_count = flag.takes == Takes::count || flag.takes == Takes::counts;
   const bool is_list = flag.takes == Takes::counts || flag.takes == Takes::positives;
-  double value = 0;
-  if (part.starts_with('+') && !part.starts_with("+-")) part.remove_prefix(1);
-  const auto [end, error] = std::from_chars(part.data(), part.data() + part.size(), value);
-  if (error == std::errc{} && end == part.data() + part.size() && std::isfinite(value) &&
-      (flag.takes == Takes::number || value > 0) &&
-      (!is_count || (value == std::floor(value) && value <= largest_count))) {
-    return value;
+  const std::optional<double> value = number_in(part);
+  if (value && (flag.takes == Takes::number || *value > 0) &&
+      (!is_count || (*value == std::floor(*value) && *value <= largest_count))) {
+    return *value;
   }
   const char* allowed = is_count                      ? "a whole number from 1 to 1e9"
                         : flag.takes == Takes::number ? "a finite number"

@@ -25,10 +25,19 @@ void print_help() {
   });
 }
 
+template <int Dim>
+bool run_in(const Settings& settings) {
+  if (settings.overwriting() && !settings.folder().results().empty()) {
+    Simulation<Dim>(settings).rehearse();
+    if (stop_signal != 0) return false;
+  }
+  return Simulation<Dim>(settings).run();
+}
+
 bool run(const Settings& settings) {
-  if (settings.count("dimension") == 1) return Simulation<1>(settings).run();
-  if (settings.count("dimension") == 2) return Simulation<2>(settings).run();
-  return Simulation<3>(settings).run();
+  if (settings.count("dimension") == 1) return run_in<1>(settings);
+  if (settings.count("dimension") == 2) return run_in<2>(settings);
+  return run_in<3>(settings);
 }
 
 }  // namespace simulate

@@ -1,14 +1,10 @@
 #pragma once
 
-#include <unistd.h>
-
-#include <charconv>
-#include <cstdio>
 #include <filesystem>
 #include <fstream>
-#include <memory>
 #include <rotgpe/rotgpe.hpp>
-#include <system_error>
+
+#include "earlier_table.hpp"
 
 namespace simulate {
 
@@ -16,31 +12,51 @@ namespace simulate {
 template <int Dim>
 class ObservablesTable {
  public:
-  /// At time 0 it starts afresh. Otherwise it goes on after that time, without the rows that a killed run
-  /// wrote later, or wrote in part.
-  ObservablesTable(const std::filesystem::path& path, double time) : path_(path) {
-    if (time > 0) std::filesystem::resize_file(path, bytes_up_to(time));
-    file_.reset(std::fopen(path.c_str(), time > 0 ? "a" : "w"));
-    if (!file_) fail();
-    if (time == 0) write(header());
+  /// Goes on after the checkpoint's time. What it cannot continue stays in a copy, observables.1.csv.
+  ObservablesTable(const Settings& settings, double time, const rotgpe::Observables<Dim>& now)
+      : path_(settings.folder().table()) {
+    const Schedule schedule(settings, "csv-interval");
+    const std::string contents = read();
+    const std::string names = header();
+    const Row first{0, settings.number("initial-mass"), settings.number("initial-energy")};
+    const Row last = row_of(time, now);
+    const EarlierTable earlier(contents, names, first, last, schedule);
+    if (!earlier.obstacle.empty()) {
+      const std::filesystem::path copy = keep_copy();
+      std::cerr << "Warning: " << path_ << " cannot be continued, since " << earlier.obstacle
+                << ". It is kept as " << copy << ", and a new table begins.\n";
+    } else {
+      line_end_ = earlier.line_end;
+      if (earlier.loses_rows) {
+        const std::filesystem::path copy = keep_copy();
+        std::cerr << "Warning: " << path_
+                  << " has rows after the checkpoint that this run will not write again. "
+                  << "They are kept in " << copy << ".\n";
+      }
+      schedule.report_gap(path_, "rows", earlier.times, time);
+    }
+    const std::string text = earlier.kept.empty() ? names + line_end_ : earlier.kept;
+    if (text != contents) rotgpe::detail::write_whole_file(path_, std::as_bytes(std::span(text)));
+    if (time == 0 && earlier.times.empty()) add_row(time, now);
   }
 
-  void add_row(double time, const rotgpe::Observables<Dim>& now) {
-    std::string row = digits(time);
-    for (const auto& column : columns(now)) row += ',' + digits(column.second);
-    write(row);
+  /// Opens the file each time, since an editor may have replaced it.
+  void add_row(double time, const rotgpe::Observables<Dim>& now) const {
+    const rotgpe::detail::OutputFile file(path_, O_CREAT, path_);
+    const off_t size = ::lseek(file.descriptor(), 0, SEEK_END);
+    std::string text = size == 0 ? header() : "";
+    char last = 0;
+    if (::pread(file.descriptor(), &last, 1, size - 1) != 1 || last != '\n')
+      text += last == '\r' ? "\n" : line_end_;
+    for (const double value : row_of(time, now)) text += digits(value) + ',';
+    text.pop_back();
+    file.write(size, text + line_end_);
   }
 
   /// A checkpoint must not reach the disk before the rows up to its time.
-  void sync() {
-    if (::fsync(::fileno(file_.get())) != 0 && errno != EINVAL) fail();
-  }
+  void sync() const { rotgpe::detail::OutputFile(path_, O_CREAT, path_).sync(); }
 
  private:
-  struct Close {
-    void operator()(std::FILE* file) const { std::fclose(file); }
-  };
-
   static std::vector<std::pair<std::string, double>> columns(const rotgpe::Observables<Dim>& now) {
     std::vector<std::pair<std::string, double>> all{{"mass", now.mass},
                                                     {"energy", now.energy},
@@ -64,39 +80,32 @@ class ObservablesTable {
     return names;
   }
 
-  static std::string digits(double value) {
-    std::array<char, 32> letters{};
-    return {letters.data(), std::to_chars(letters.data(), letters.data() + letters.size(), value).ptr};
+  static Row row_of(double time, const rotgpe::Observables<Dim>& now) {
+    Row row{time};
+    for (const auto& column : columns(now)) row.push_back(column.second);
+    return row;
   }
 
-  [[nodiscard]] std::uintmax_t bytes_up_to(double time) const {
-    std::ifstream in(path_);
-    std::string line;
-    if (!std::getline(in, line) || line != header()) {
-      throw std::runtime_error(path_.string() +
-                               " is missing or has other columns, so it cannot be continued");
+  [[nodiscard]] std::string read() const {
+    if (!std::filesystem::exists(path_)) return "";
+    std::string contents(std::filesystem::file_size(path_), '\0');
+    if (!std::ifstream(path_, std::ios::binary).read(contents.data(), std::ssize(contents)))
+      rotgpe::detail::reject_file(path_, "cannot be read: ", std::generic_category().message(errno));
+    return contents;
+  }
+
+  [[nodiscard]] std::filesystem::path keep_copy() const {
+    for (int number = 1;; ++number) {
+      auto copy = std::filesystem::path(path_).replace_extension(std::to_string(number) + ".csv");
+      if (std::filesystem::exists(std::filesystem::symlink_status(copy))) continue;
+      std::filesystem::copy_file(path_, copy);
+      rotgpe::detail::OutputFile(copy, 0, copy).sync();
+      return copy;
     }
-    std::uintmax_t bytes = line.size() + 1;
-    while (std::getline(in, line) && !in.eof()) {
-      double row_time = 0;
-      if (std::from_chars(line.data(), line.data() + line.size(), row_time).ec != std::errc{} ||
-          row_time > time)
-        break;
-      bytes += line.size() + 1;
-    }
-    return bytes;
-  }
-
-  void write(const std::string& line) {
-    if (std::fputs((line + '\n').c_str(), file_.get()) < 0 || std::fflush(file_.get()) != 0) fail();
-  }
-
-  [[noreturn]] void fail(int cause = errno) const {
-    throw std::system_error(cause, std::generic_category(), path_.string() + " cannot be written");
   }
 
   std::filesystem::path path_;
-  std::unique_ptr<std::FILE, Close> file_;
+  std::string line_end_ = "\n";
 };
 
 }  // namespace simulate

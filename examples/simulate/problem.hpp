@@ -28,13 +28,30 @@ std::complex<double> default_start(const rotgpe::Point<Dim>& x) {
   }
 }
 
+/// Names the flags that would fit an array of another shape.
+inline void require_shape_of_grid(const std::filesystem::path& path,
+                                  const rotgpe::detail::ArrayShape& points) {
+  namespace detail = rotgpe::detail;
+  const detail::ArrayShape shape = detail::NpyReader<double>(path).header().shape;
+  detail::ArrayShape one_component = points;
+  one_component.insert(one_component.begin(), 1);
+  if (shape == points || shape == one_component || shape.empty() || shape.size() > 3) return;
+  std::string list;
+  for (const rotgpe::Index extent : shape) list += (list.empty() ? "" : ",") + std::to_string(extent);
+  detail::reject_file(path, "holds the shape ", detail::shape_text(shape), ", but the grid has ",
+                      detail::shape_text(points),
+                      shape.size() == points.size() ? detail::shape_remedy(shape, points) : "",
+                      "; its own grid takes --dimension ", shape.size(), " --points ", list);
+}
+
 template <int Dim>
 rotgpe::Checkpoint<Dim> starting_point(const Settings& settings) {
   using namespace rotgpe;
   const Grid<Dim> grid(settings.per_axis<Index, Dim>("points"), settings.per_axis<double, Dim>("half-width"));
-  if (settings.resuming()) return read_checkpoint(settings.checkpoint(), grid);
-  if (settings.has("initial")) return {read_npy_state(settings.text("initial"), grid)};
-  return {State(grid, 0.0, default_start<Dim>)};
+  if (settings.resuming()) return read_checkpoint(settings.folder().checkpoint(), grid);
+  if (!settings.has("initial")) return {State(grid, 0.0, default_start<Dim>)};
+  require_shape_of_grid(settings.text("initial"), detail::field_shape(grid, 1));
+  return {read_npy_state(settings.text("initial"), grid)};
 }
 
 }  // namespace simulate

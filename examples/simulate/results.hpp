@@ -5,23 +5,24 @@
 #include <rotgpe/png.hpp>
 
 #include "observables_table.hpp"
+#include "schedule.hpp"
 #include "settings.hpp"
 
 namespace simulate {
 
-/// The files that grow during a run. At time 0 they replace all earlier results; later, they are continued.
+/// The files that grow during a run, continued from the state's time or begun there.
 template <int Dim>
 class Results {
  public:
-  Results(const Settings& settings, const rotgpe::State<Dim>& state)
-      : directory_(settings.directory()), table_(directory_ / "observables.csv", state.time()) {
-    const bool fresh = state.time() == 0;
-    if (fresh) remove_earlier_results(state.grid());
-    if (!settings.has("snapshot-interval")) return;
-    snapshots_.emplace(
-        directory_ / "snapshots.h5", state.grid(),
-        rotgpe::SeriesOptions{.parameters = settings.values(),
-                              .resume_at = fresh ? std::nullopt : std::optional<long double>(state.time())});
+  /// The series comes first, since it can be refused.
+  Results(const Settings& settings, const rotgpe::State<Dim>& state, const rotgpe::Observables<Dim>& now)
+      : folder_(settings.folder()),
+        snapshots_(open_series(settings, state)),
+        table_(settings, state.time(), now) {
+    if (state.time() == 0) add_snapshot(state);
+    if (!snapshots_) return;
+    Schedule(settings, "snapshot-interval")
+        .report_gap(folder_.series(), "snapshots", snapshots_->times(), state.time());
   }
 
   [[nodiscard]] ObservablesTable<Dim>& table() { return table_; }
@@ -42,25 +43,38 @@ class Results {
   }
 
  private:
+  using Series = rotgpe::SnapshotSeries<Dim>;
+
+  static std::optional<Series> open_series(const Settings& settings, const rotgpe::State<Dim>& state) {
+    if (!settings.has("snapshot-interval")) return std::nullopt;
+    const std::filesystem::path path = settings.folder().series();
+    if (settings.folder().series_files().all().empty())
+      return Series(path, state.grid(), {.parameters = settings.values()});
+    try {
+      if (!settings.is_same_run(rotgpe::read_parameters(path)))
+        rotgpe::detail::reject_file(path, "belongs to another run than the checkpoint");
+      const std::vector<double> times = rotgpe::read_snapshot_times(path);
+      if (!times.empty() && times.back() > settings.number("time")) {
+        throw UsageError("--time is ", settings.number("time"), ", but must be at least ",
+                         digits(times.back()), ", or the last snapshots in ", path, " would be lost");
+      }
+      return Series(path, state.grid(), {.parameters = settings.values(), .resume_at = state.time()});
+    } catch (const rotgpe::FileError& error) {
+      throw rotgpe::FileError(std::string(error.what()) +
+                              "\nTo go on with a new series, move snapshots.h5, snapshots.xmf and "
+                              "snapshots.data away.");
+    }
+  }
+
   template <int Shown>
   double draw_plane(const rotgpe::State<Shown>& state, std::array<double, 2> window) const {
-    rotgpe::write_phase_png(directory_ / "phase.png", state, {.half_widths = window});
-    return rotgpe::write_density_png(directory_ / "density.png", state, {.half_widths = window});
+    rotgpe::write_phase_png(folder_.phase(), state, {.half_widths = window});
+    return rotgpe::write_density_png(folder_.density(), state, {.half_widths = window});
   }
 
-  void remove_earlier_results(const rotgpe::Grid<Dim>& grid) const {
-    if (std::filesystem::exists(directory_ / "snapshots.data")) {
-      const rotgpe::SnapshotSeries emptied(directory_ / "snapshots.h5", grid, {.overwrite = true});
-    }
-    std::error_code ignored;  // the snapshots' directory stays if it holds something of the user's
-    for (const char* name : {"density.png", "phase.png", "snapshots.h5", "snapshots.xmf", "snapshots.data"}) {
-      std::filesystem::remove(directory_ / name, ignored);
-    }
-  }
-
-  std::filesystem::path directory_;
+  const Folder& folder_;
+  std::optional<Series> snapshots_;
   ObservablesTable<Dim> table_;
-  std::optional<rotgpe::SnapshotSeries<Dim>> snapshots_;
 };
 
 }  // namespace simulate

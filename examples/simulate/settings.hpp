@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "flags.hpp"
+#include "folder.hpp"
 #include "methods.hpp"
 
 namespace simulate {
@@ -10,13 +11,13 @@ namespace simulate {
 /// The flags, completed by defaults or by the checkpoint. The files store values() as their parameters.
 class Settings {
  public:
-  explicit Settings(Parameters given) : values_(std::move(given)) {
+  explicit Settings(Parameters given)
+      : values_(std::move(given)), folder_(has("output") ? text("output") : "results") {
     resuming_ = values_.erase("resume") > 0;
-    const bool overwriting = values_.erase("overwrite") > 0;
-    if (resuming_ && overwriting) throw UsageError("--resume and --overwrite exclude each other");
+    overwriting_ = values_.erase("overwrite") > 0;
+    if (resuming_ && overwriting_) throw UsageError("--resume and --overwrite exclude each other");
     if (has("steps") && has("tolerance")) throw UsageError("--steps and --tolerance exclude each other");
     if (has("method")) set("method", method_name(text("method")));
-    if (has("output")) directory_ = text("output");
     if (has("threads")) threads_ = static_cast<int>(count("threads"));
     values_.erase("output");
     values_.erase("threads");
@@ -27,13 +28,14 @@ class Settings {
                          ", but must be at least a millionth of --time");
       }
     }
-    if (!resuming_ && !overwriting) require_no_results();
+    if (!resuming_ && !overwriting_) folder_.require_no_results();
   }
 
   [[nodiscard]] bool resuming() const { return resuming_; }
+  [[nodiscard]] bool overwriting() const { return overwriting_; }
   [[nodiscard]] int threads() const { return threads_; }
-  [[nodiscard]] const std::filesystem::path& directory() const { return directory_; }
-  [[nodiscard]] std::filesystem::path checkpoint() const { return directory_ / "checkpoint.h5"; }
+  [[nodiscard]] const Folder& folder() const { return folder_; }
+  [[nodiscard]] Folder& folder() { return folder_; }
 
   [[nodiscard]] const Parameters& values() const { return values_; }
   [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
@@ -49,6 +51,16 @@ class Settings {
     return values;
   }
 
+  /// Whether a file with these parameters comes from this run, at any stage.
+  [[nodiscard]] bool is_same_run(Parameters other) const {
+    Parameters own = values_;
+    for (const char* changing : {"time", "step", "window", "checkpoint-interval", "health"}) {
+      own.erase(changing);
+      other.erase(changing);
+    }
+    return own == other;
+  }
+
  private:
   using List = std::vector<double>;
 
@@ -56,7 +68,7 @@ class Settings {
   [[nodiscard]] const Value& get(const std::string& name) const {
     const Value* value = has(name) ? std::get_if<Value>(&values_.at(name)) : nullptr;
     if (value == nullptr)
-      throw UsageError("", checkpoint(), " has no '", name, "', so this program did not write it");
+      throw UsageError("", folder_.checkpoint(), " has no '", name, "', so this program did not write it");
     return *value;
   }
 
@@ -117,12 +129,13 @@ class Settings {
   }
 
   void take_over_checkpoint() {
-    if (!std::filesystem::exists(checkpoint()))
-      throw UsageError("--resume needs ", checkpoint(), ", which does not exist");
-    const Parameters stored = rotgpe::read_parameters(checkpoint());
+    if (!std::filesystem::exists(folder_.checkpoint()))
+      throw UsageError("--resume needs ", folder_.checkpoint(), ", which does not exist");
+    const Parameters stored = rotgpe::read_parameters(folder_.checkpoint());
     Parameters given = std::exchange(values_, stored);
     const auto dimension = static_cast<std::size_t>(count("dimension"));
     const double stored_time = number("time");
+    set("time", std::max(stored_time, final_time_of_series()));
     for (const auto& entry : given) set(entry.first, entry.second);
     if (count("dimension") == static_cast<std::int64_t>(dimension)) spread_over_axes(dimension);
     if (number("time") < stored_time) {
@@ -147,19 +160,21 @@ class Settings {
     }
   }
 
-  void require_no_results() const {
-    for (const char* name : {"checkpoint.h5", "observables.csv", "density.png", "phase.png", "snapshots.h5",
-                             "snapshots.xmf", "snapshots.data"}) {
-      if (!std::filesystem::exists(directory_ / name)) continue;
-      throw UsageError("", directory_ / name,
-                       " exists already; pass --overwrite, --resume or another --output");
+  /// Later than the checkpoint's if that is from before an extension. 0 if there is no series of this run.
+  [[nodiscard]] double final_time_of_series() const {
+    try {
+      const Parameters series = rotgpe::read_parameters(folder_.series());
+      return is_same_run(series) ? std::get<double>(series.at("time")) : 0;
+    } catch (const std::exception&) {
+      return 0;  // reported when the series is opened
     }
   }
 
   Parameters values_;
+  Folder folder_;
   bool resuming_ = false;
+  bool overwriting_ = false;
   int threads_ = 0;
-  std::filesystem::path directory_ = "results";
 };
 
 }  // namespace simulate

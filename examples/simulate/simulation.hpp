@@ -5,9 +5,9 @@
 
 #include "any_solver.hpp"
 #include "problem.hpp"
-#include "process.hpp"
 #include "progress_bar.hpp"
 #include "results.hpp"
+#include "signals.hpp"
 
 namespace simulate {
 
@@ -31,9 +31,11 @@ class Simulation {
         throw UsageError("the initial state is 0 on the whole grid; check --initial and --half-width");
       settings_.set("initial-mass", start.mass);
       settings_.set("initial-energy", start.energy);
+      settings_.set("run", fingerprint());
     }
     if (settings_.has("step") && start_time_ < final_time_) count_steps();
     const auto warn = [this](const rotgpe::Health& health) {
+      if (!results_) return;  // in a rehearsal
       progress_.end_line();
       std::cerr << "Warning at t = " << health.time << ": " << health.advice() << '\n';
       settings_.set("health", health.advice());
@@ -42,18 +44,30 @@ class Simulation {
                           {.threads = settings_.threads(), .on_health_warning = warn}, now_.controller);
   }
 
+  /// Takes the first step and writes nothing, to learn whether the solver refuses the settings.
+  void rehearse() && {
+    using Never = typename AnySolver<Dim>::AtTimes;
+    auto observers = rotgpe::together(
+        Never(), Never(), rotgpe::every(1, std::function([](const State&) { return rotgpe::Run::stop; })));
+    advance(observers);
+  }
+
   /// Returns false if a signal stopped it.
   bool run() {
-    claim_directory(settings_.directory());
+    Folder& folder = settings_.folder();
+    folder.claim();
+    // Another run may have finished while this one was setting up.
+    if (!settings_.resuming() && !settings_.overwriting()) folder.require_no_results();
+    folder.require_writable(settings_.has("snapshot-interval"));
     std::cout << settings_.text("method") << " on " << now_.state.grid() << ", from t = " << start_time_
               << " to " << final_time_ << std::endl;
-    // The checkpoint comes first, so that a run that has written anything can be resumed.
-    if (!settings_.resuming()) save(now_.state);
-    results_.emplace(settings_, now_.state);
-    if (start_time_ == 0) {
-      add_row(now_.state);
-      results_->add_snapshot(now_.state);
+    if (!settings_.resuming()) {
+      folder.remove_results();
+      save(now_.state);  // first, so that a run that has written anything can be resumed
     }
+    results_.emplace(settings_, now_.state, observables(equation_, now_.state));
+    folder.restore_permissions();
+    if (settings_.resuming() && settings_.values() != now_.parameters) save(now_.state);  // an extension
     progress_.show(start_time_);
     const rotgpe::Report report = start_time_ < final_time_ ? advance() : rotgpe::Report{};
     progress_.end_line();
@@ -61,14 +75,23 @@ class Simulation {
     save(now_.state);
     if (report.stopped) {
       std::cout << "Stopped at t = " << now_.state.time()
-                << " with a checkpoint. Go on with --resume --output " << settings_.directory() << '\n';
+                << " with a checkpoint. Go on with --resume --output " << settings_.folder().path() << '\n';
     } else {
       summarise(report);
+      folder.restore_permissions();
     }
     return !report.stopped;
   }
 
  private:
+  /// Tells apart runs that differ only in what is not stored, or in what an extension changes.
+  [[nodiscard]] std::int64_t fingerprint() const {
+    using rotgpe::detail::crc32_of;
+    const std::span values(now_.state.values().data(), static_cast<std::size_t>(now_.state.values().size()));
+    return crc32_of(digits(settings_.number(settings_.has("step") ? "step" : "time")),
+                    crc32_of(std::as_bytes(values)));
+  }
+
   /// The step shrinks a little if a whole number of them does not reach an extended final time.
   void count_steps() {
     const double steps =
@@ -88,22 +111,18 @@ class Simulation {
     const std::int64_t interval = std::llround(std::clamp(point_transforms_between_looks / work, 1.0, 20.0));
     // In this order, a checkpoint follows the output for its own time.
     auto observers = rotgpe::together(
-        rotgpe::at_times(output_times("csv-interval"),
+        rotgpe::at_times(Schedule(settings_, "csv-interval").times(),
                          Callback([this](const State& state) { add_row(state); })),
-        rotgpe::at_times(output_times("snapshot-interval"),
+        rotgpe::at_times(Schedule(settings_, "snapshot-interval").times(),
                          Callback([this](const State& state) { results_->add_snapshot(state); })),
         rotgpe::every(interval, std::function([this](const State& state) { return look_up(state); })));
+    return advance(observers);
+  }
+
+  rotgpe::Report advance(typename AnySolver<Dim>::Observers& observers) {
     if (steps_ > 0) return solver_->advance(now_.state, final_time_, rotgpe::Steps{steps_}, observers);
     return solver_->advance(now_.state, final_time_, rotgpe::Tolerance{settings_.number("tolerance")},
                             observers);
-  }
-
-  [[nodiscard]] std::vector<double> output_times(const std::string& interval) const {
-    if (!settings_.has(interval)) return {};
-    std::vector<double> times{final_time_};
-    const auto count = static_cast<int>(final_time_ / settings_.number(interval));
-    for (int k = 1; k <= count; ++k) times.push_back(k * settings_.number(interval));
-    return times;
   }
 
   rotgpe::Run look_up(const State& state) {
@@ -121,7 +140,8 @@ class Simulation {
 
   void save(const State& state) {
     if (results_) results_->table().sync();
-    rotgpe::write_checkpoint(settings_.checkpoint(), state, solver_->controller(), settings_.values());
+    rotgpe::write_checkpoint(settings_.folder().checkpoint(), state, solver_->controller(),
+                             settings_.values());
     since_checkpoint_ = {};
   }
 
@@ -141,7 +161,7 @@ class Simulation {
               << '\n';
     const double window = settings_.number("window");
     const double peak = results_->draw(now_.state, window);
-    std::cout << std::setprecision(4) << "In " << settings_.directory() << ": density.png ("
+    std::cout << std::setprecision(4) << "In " << settings_.folder().path() << ": density.png ("
               << (Dim == 3 ? "column density" : "|psi|^2") << " from 0 to " << peak << " on [" << -window
               << ", " << window << (Dim == 1 ? "]" : "]^2") << "), phase.png, observables.csv, "
               << (settings_.has("snapshot-interval") ? "snapshots.h5, " : "") << "checkpoint.h5\n";

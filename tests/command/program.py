@@ -12,6 +12,7 @@ import numpy as np
 PROGRAM = str(Path(os.environ["ROTGPE_SIMULATE"]).resolve())
 ROOT = Path(__file__).resolve().parents[2]
 SMALL = "--points 40,36 --half-width 7 --theta 2 --threads 1 "
+TINY = "--points 16 --half-width 5 --theta 1 --method splitting-strang --threads 1 "
 
 
 class ProgramTest(unittest.TestCase):
