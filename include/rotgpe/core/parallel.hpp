@@ -22,6 +22,15 @@ inline int available_threads() {
 #endif
 }
 
+/// The cores on which OpenMP may run this process's threads, or 1 without it.
+inline int available_cores() {
+#ifdef _OPENMP
+  return omp_get_num_procs();
+#else
+  return 1;
+#endif
+}
+
 /// Threads for a field of `points`: as requested (0 takes `available`), but none for too little work.
 inline int useful_threads(int requested, [[maybe_unused]] int available, [[maybe_unused]] Index points) {
   require_at_least("threads", requested, 0);

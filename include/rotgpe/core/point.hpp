@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cmath>
+#include <rotgpe/core/eigen_alignment.hpp>
 #include <rotgpe/core/scalar.hpp>
 
 namespace rotgpe {

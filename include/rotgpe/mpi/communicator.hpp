@@ -1,30 +1,35 @@
 #pragma once
 
-// Only MPI's C interface is used, so its obsolete C++ bindings need not be linked.
-#ifndef OMPI_SKIP_MPICXX
-#define OMPI_SKIP_MPICXX 1
-#endif
-#ifndef MPICH_SKIP_MPICXX
-#define MPICH_SKIP_MPICXX 1
-#endif
-#include <mpi.h>
-
+#include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <exception>
 #include <limits>
 #include <memory>
+#include <rotgpe/core/export.hpp>
 #include <rotgpe/core/function_ref.hpp>
+#include <rotgpe/core/parallel.hpp>
+#include <rotgpe/mpi/core_sharing.hpp>
 #include <rotgpe/mpi/error_record.hpp>
+#include <rotgpe/mpi/runtime.hpp>
 #include <string>
 
 namespace rotgpe::detail {
 
-inline bool mpi_is_running() {
-  int started = 0;
-  int ended = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&ended);
-  return started != 0 && ended == 0;
+class Communicator;
+
+/// The attribute in which a user's communicator keeps its Communicator. Shared libraries must agree on it.
+ROTGPE_EXPORT inline int communicator_key() {
+  static const int key = [] {
+    const auto release = [](MPI_Comm /*owner*/, int /*key*/, void* handle, void* /*extra*/) {
+      delete static_cast<std::shared_ptr<Communicator>*>(handle);
+      return MPI_SUCCESS;
+    };
+    int created = 0;
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, release, &created, nullptr);
+    return created;
+  }();
+  return key;
 }
 
 /// The library's private duplicate of a user's communicator, and the protocol that keeps errors from hanging
@@ -37,58 +42,57 @@ class Communicator {
  public:
   /// One for each user's communicator, shared by all its grids. Collective on first use.
   static std::shared_ptr<Communicator> of(MPI_Comm user) {
-    if (!mpi_is_running()) reject("MPI is not running, but must be: make an mpi::Environment first");
+    require_running_mpi();
     if (user == MPI_COMM_NULL) reject("the communicator is MPI_COMM_NULL, but must include this rank");
-    using Handle = std::shared_ptr<Communicator>;
-    static const int key = [] {
-      const auto release = [](MPI_Comm /*owner*/, int /*key*/, void* handle, void* /*extra*/) {
-        delete static_cast<Handle*>(handle);
-        return MPI_SUCCESS;
-      };
-      int created = 0;
-      MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, release, &created, nullptr);
-      return created;
-    }();
-    Handle* handle = nullptr;
-    int found = 0;
-    MPI_Comm_get_attr(user, key, static_cast<void*>(&handle), &found);
-    if (found == 0) {
-      handle = new Handle(std::make_shared<Communicator>(user));
-      MPI_Comm_set_attr(user, key, handle);
-    }
-    return *handle;
+    if (auto known = attached_to(user)) return known;
+    auto made = std::make_shared<Communicator>(user);
+    MPI_Comm_set_attr(user, communicator_key(), new std::shared_ptr<Communicator>(made));
+    return made;
   }
 
   explicit Communicator(MPI_Comm user) {
-    MPI_Comm_dup(user, &handle_);
+    int joins_two_groups = 0;
+    MPI_Comm_test_inter(user, &joins_two_groups);
+    if (joins_two_groups != 0) reject("the communicator joins two groups, but must be an intracommunicator");
+    if (MPI_Comm_dup(user, &handle_) != MPI_SUCCESS) {  // under the user's MPI_ERRORS_RETURN
+      throw std::runtime_error("rotgpe: MPI could not duplicate the communicator");
+    }
     MPI_Comm_set_errhandler(handle_, MPI_ERRORS_ARE_FATAL);  // so that no return code needs checking
     MPI_Comm_rank(handle_, &rank_);
     MPI_Comm_size(handle_, &size_);
-    MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(handle_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Comm_size(node, &ranks_on_node_);
-    MPI_Comm_free(&node);
+    ranks_on_own_cores_ = count_ranks_on_own_cores(handle_);
   }
 
   Communicator(const Communicator&) = delete;
   Communicator& operator=(const Communicator&) = delete;
 
   ~Communicator() {
-    if (mpi_is_running()) MPI_Comm_free(&handle_);
+    if (!mpi_has_ended()) MPI_Comm_free(&handle_);
   }
 
   [[nodiscard]] MPI_Comm handle() const { return handle_; }
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }
-  [[nodiscard]] int ranks_on_node() const { return ranks_on_node_; }
+
+  /// One if MPI allows no more. Otherwise the user's choice, or this rank's share of its cores.
+  [[nodiscard]] int default_threads() const {
+    require_running_mpi();
+    int level = MPI_THREAD_SINGLE;
+    MPI_Query_thread(&level);
+    if (level == MPI_THREAD_SINGLE) return 1;
+    if (std::getenv("OMP_NUM_THREADS") != nullptr) return available_threads();
+    return std::clamp(available_cores() / job_ranks_on_own_cores(), 1, available_threads());
+  }
 
   /// Throws if another rank has failed or ended.
   void check() {
+    require_running_mpi();
     if (!unwinding()) poll_for_errors(nullptr);
     if (unwinding()) std::rethrow_exception(agreed_);
   }
 
   void collectively(FunctionRef<void()> work) {
+    require_running_mpi();
     std::exception_ptr error;
     ++depth_;
     try {
@@ -96,6 +100,7 @@ class Communicator {
     } catch (...) {
       error = std::current_exception();
     }
+    require_running_mpi();  // the work may call the user's code
     if (!unwinding()) poll_for_errors(error);
     const bool failed = unwinding();
     if (failed_depth_ == depth_--) failed_depth_ = never;
@@ -118,6 +123,24 @@ class Communicator {
     int first_gone;
     int first_working;
   };
+
+  static std::shared_ptr<Communicator> attached_to(MPI_Comm user) {
+    std::shared_ptr<Communicator>* handle = nullptr;
+    int found = 0;
+    MPI_Comm_get_attr(user, communicator_key(), static_cast<void*>(&handle), &found);
+    return found != 0 ? *handle : nullptr;
+  }
+
+  /// Ranks outside this communicator need cores too, and cannot be asked here. Unless an Environment or a
+  /// grid has counted on MPI_COMM_WORLD, any of them may run on these cores.
+  [[nodiscard]] int job_ranks_on_own_cores() const {
+    if (const auto world = attached_to(MPI_COMM_WORLD)) {
+      return std::max(world->ranks_on_own_cores_, ranks_on_own_cores_);
+    }
+    int world_size = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &world_size);
+    return ranks_on_own_cores_ + std::max(world_size - size_, 0);
+  }
 
   [[nodiscard]] bool unwinding() const { return failed_depth_ != never; }
 
@@ -165,7 +188,7 @@ class Communicator {
   MPI_Comm handle_ = MPI_COMM_NULL;
   int rank_ = 0;
   int size_ = 1;
-  int ranks_on_node_ = 1;
+  int ranks_on_own_cores_ = 1;
   int depth_ = 0;             // of nested collectively() scopes
   int failed_depth_ = never;  // the scope at whose end `agreed_` is due
   std::exception_ptr agreed_;

@@ -8,10 +8,7 @@ namespace rotgpe::mpi {
 /// If a rank ends early, the library's next collective call throws on the others instead of waiting for ever.
 class Environment {
  public:
-  Environment(int& argc, char**& argv) {
-    int started = 0;
-    MPI_Initialized(&started);
-    owns_mpi_ = started == 0;
+  Environment(int& argc, char**& argv) : owns_mpi_(!detail::mpi_has_started()) {
     int provided = 0;
     if (owns_mpi_) MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     world_ = detail::Communicator::of(MPI_COMM_WORLD);
@@ -21,7 +18,7 @@ class Environment {
   Environment& operator=(const Environment&) = delete;
 
   ~Environment() {
-    if (!owns_mpi_ || !detail::mpi_is_running()) return;
+    if (!owns_mpi_ || detail::mpi_has_ended()) return;
     world_->leave();
     MPI_Finalize();
   }
@@ -31,7 +28,7 @@ class Environment {
   [[nodiscard]] int ranks() const { return world_->size(); }
 
  private:
-  bool owns_mpi_ = false;
+  bool owns_mpi_;
   std::shared_ptr<detail::Communicator> world_;
 };
 

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <cstdlib>
 #include <rotgpe/mpi/slab_transposer.hpp>
-#include <thread>
 #include <vector>
 
 namespace rotgpe::detail {
@@ -17,21 +15,16 @@ class SlabDistribution final : public Distribution<Real> {
 
   [[nodiscard]] int rank() const override { return communicator_->rank(); }
   [[nodiscard]] int ranks() const override { return communicator_->size(); }
-
-  /// Unless the user has chosen, the ranks of a node share its cores.
-  [[nodiscard]] int default_threads() const override {
-    if (std::getenv("OMP_NUM_THREADS") != nullptr) return available_threads();
-    const int share = static_cast<int>(std::thread::hardware_concurrency()) / communicator_->ranks_on_node();
-    return std::clamp(share, 1, available_threads());
-  }
+  [[nodiscard]] int default_threads() const override { return communicator_->default_threads(); }
 
   [[nodiscard]] Slab slab(Index points, int rank) const override {
     return balanced_slab(points, rank, ranks());
   }
 
+  /// Only this class has several ranks. A dynamic_cast can fail on an object from another shared library.
   [[nodiscard]] bool same_processes(const Distribution<Real>& other) const override {
-    const auto* slabs = dynamic_cast<const SlabDistribution*>(&other);
-    return slabs != nullptr ? slabs->communicator_ == communicator_ : ranks() == 1;
+    if (other.ranks() == 1) return ranks() == 1;
+    return static_cast<const SlabDistribution&>(other).communicator_ == communicator_;
   }
 
   void sum(std::span<long double> values) const override { reduce(values, MPI_SUM); }
@@ -77,7 +70,6 @@ class SlabDistribution final : public Distribution<Real> {
       std::erase_if(pool_, is_idle);
       made = std::make_shared<SlabTransposer<Real>>(communicator_, shape);
     });
-    collectively([&] { made->plan(); });
     return pool_.emplace_back(std::move(made));
   }
 

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <rotgpe/mpi/communicator.hpp>
-// After mpi.h, which communicator.hpp configures.
-#include <fftw3-mpi.h>
-
 #include <algorithm>
 #include <array>
+#include <cstdint>
+#include <limits>
 #include <rotgpe/core/buffer.hpp>
+#include <rotgpe/mpi/communicator.hpp>
 #include <rotgpe/space/distribution.hpp>
-#include <rotgpe/space/fftw.hpp>
 
 namespace rotgpe::detail {
 
@@ -19,9 +17,11 @@ inline Slab balanced_slab(Index points, int rank, int ranks) {
   return {rank * thin + std::min<Index>(rank, thick_slabs), thin + (rank < thick_slabs ? 1 : 0)};
 }
 
-/// Transposes a few rows at a time: they are packed into one block for each rank, FFTW transposes the
-/// ranks x ranks matrix of blocks, and the blocks are unpacked. The blocks stay in the cache, so the field
-/// crosses memory once; one FFTW transpose of the whole field would cross it three times.
+/// Transposes a few rows at a time: they are packed into one block for each rank, the ranks exchange the
+/// blocks, and the blocks are unpacked. The blocks stay in the cache, so the field crosses memory once.
+///
+/// FFTW-MPI could exchange them too, but fftw_mpi_init() changes the planner of the whole process: wisdom
+/// from before it no longer imports, and it does not recover from fftw_cleanup().
 template <RealScalar Real>
 class SlabTransposer final : public Transposer<Real> {
   using Complex = std::complex<Real>;
@@ -29,41 +29,39 @@ class SlabTransposer final : public Transposer<Real> {
  public:
   using Shape = std::array<Index, 3>;
 
-  /// Not collective; plan() must follow on all ranks.
   SlabTransposer(std::shared_ptr<Communicator> communicator, const Shape& shape)
       : communicator_(std::move(communicator)), shape_(shape) {
     const Index widest_piece = column_slab(0).count * shape_[2];
     const Index round_values = round_bytes / Index{sizeof(Complex)};
     rows_per_round_ = std::clamp<Index>(round_values / (ranks() * widest_piece), 1, row_slab(0).count);
     block_ = rows_per_round_ * widest_piece;
+    if (block_ > largest_block) {
+      reject("one rank's share of a plane has ", block_, " points, but MPI can send at most ", largest_block);
+    }
     columns_ = Buffer<Complex>(shape_[0] * own_piece(), "the transposed slab");
     column_blocks_ = Buffer<Complex>(ranks() * block_);
     row_blocks_ = Buffer<Complex>(ranks() * block_);
   }
 
-  SlabTransposer(const SlabTransposer&) = delete;
-  SlabTransposer& operator=(const SlabTransposer&) = delete;
-
-  ~SlabTransposer() override {
-    if (!mpi_is_running()) plan_.abandon();  // it owns a communicator, which can no longer be freed
-  }
-
-  void plan() {
-    plan_ = FftwPlan<double>([&] {
-      fftw_mpi_init();
-      return fftw_mpi_plan_many_transpose(ranks(), ranks(), block_ * Index{sizeof(Complex) / sizeof(double)},
-                                          1, 1, words(row_blocks_.data()), words(column_blocks_.data()),
-                                          communicator_->handle(),
-                                          FFTW_ESTIMATE | FFTW_UNALIGNED | FFTW_DESTROY_INPUT |
-                                              FFTW_MPI_TRANSPOSED_IN | FFTW_MPI_TRANSPOSED_OUT);
-    });
-  }
-
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] Complex* columns() override { return columns_.data(); }
 
-  void move_to_columns(Complex* rows) override { to_columns(rows, true); }
-  void copy_to_columns(const Complex* rows) override { to_columns(const_cast<Complex*>(rows), false); }
+  void move_to_columns(Complex* rows) override { copy_to_columns(rows); }
+
+  void copy_to_columns(const Complex* rows) override {
+    communicator_->check();
+    for (Index row = 0; row < row_slab(0).count; row += rows_per_round_) {
+      if (is_already_packed(row)) {
+        exchange(rows + row * row_size(), column_blocks_.data());
+      } else {
+        for_row_pieces(const_cast<Complex*>(rows), row,
+                       [](Complex* field, Complex* block, Index size) { std::copy_n(field, size, block); });
+        exchange(row_blocks_.data(), column_blocks_.data());
+      }
+      for_column_pieces(row,
+                        [](Complex* field, Complex* block, Index size) { std::copy_n(block, size, field); });
+    }
+  }
 
   void move_to_rows(Complex* rows) override {
     communicator_->check();
@@ -84,9 +82,9 @@ class SlabTransposer final : public Transposer<Real> {
   using Copy = FunctionRef<void(Complex* field, Complex* block, Index size)>;
 
   static constexpr Index round_bytes = Index{256} * 1024;
-
-  /// A transpose only moves bytes, so FFTW's double library serves every precision.
-  static double* words(Complex* values) { return reinterpret_cast<double*>(values); }
+  // Blocks travel as 64-bit words, whatever the precision, and MPI counts those in an int.
+  static constexpr Index words_per_value = sizeof(Complex) / sizeof(std::uint64_t);
+  static constexpr Index largest_block = std::numeric_limits<int>::max() / words_per_value;
 
   [[nodiscard]] int ranks() const { return communicator_->size(); }
   [[nodiscard]] Slab row_slab(int rank) const { return balanced_slab(shape_[0], rank, ranks()); }
@@ -104,8 +102,9 @@ class SlabTransposer final : public Transposer<Real> {
            rows_in_round(communicator_->rank(), row) == 1;
   }
 
-  void exchange(Complex* from, Complex* to) const {
-    fftw_mpi_execute_r2r(plan_.get(), words(from), words(to));
+  void exchange(const Complex* from, Complex* to) const {
+    const auto words = static_cast<int>(block_ * words_per_value);
+    MPI_Alltoall(from, words, MPI_UINT64_T, to, words, MPI_UINT64_T, communicator_->handle());
   }
 
   /// Pairs each rank's piece of this rank's rows with its place in the blocks.
@@ -130,21 +129,6 @@ class SlabTransposer final : public Transposer<Real> {
     }
   }
 
-  void to_columns(Complex* rows, bool may_overwrite) {
-    communicator_->check();
-    for (Index row = 0; row < row_slab(0).count; row += rows_per_round_) {
-      if (may_overwrite && is_already_packed(row)) {
-        exchange(rows + row * row_size(), column_blocks_.data());
-      } else {
-        for_row_pieces(rows, row,
-                       [](Complex* field, Complex* block, Index size) { std::copy_n(field, size, block); });
-        exchange(row_blocks_.data(), column_blocks_.data());
-      }
-      for_column_pieces(row,
-                        [](Complex* field, Complex* block, Index size) { std::copy_n(block, size, field); });
-    }
-  }
-
   std::shared_ptr<Communicator> communicator_;
   Shape shape_;
   Index rows_per_round_ = 1;
@@ -152,7 +136,6 @@ class SlabTransposer final : public Transposer<Real> {
   Buffer<Complex> columns_;
   Buffer<Complex> column_blocks_;
   Buffer<Complex> row_blocks_;
-  FftwPlan<double> plan_;
 };
 
 }  // namespace rotgpe::detail

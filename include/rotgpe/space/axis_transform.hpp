@@ -70,7 +70,7 @@ class AxisTransform {
   FftwPlan<Real> plan_fourier(Complex* in, Complex* out, int sign, unsigned effort) const {
     const fftw_iodim64 line{axis_.points, 1, 1};
     const fftw_iodim64 batch{lines_, axis_.points, axis_.points};
-    return FftwPlan<Real>([&] {
+    return FftwPlan<Real>("a Fourier transform", [&] {
       return Api::plan_dft(1, &line, 1, &batch, fftw_complexes(in), fftw_complexes(out), sign, effort);
     });
   }
@@ -79,7 +79,7 @@ class AxisTransform {
     const fftw_iodim64 line{axis_.points, 2, 2};
     const std::array<fftw_iodim64, 2> lines_and_parts{
         {{lines_, 2 * axis_.points, 2 * axis_.points}, {2, 1, 1}}};
-    return FftwPlan<Real>([&] {
+    return FftwPlan<Real>("the sine transform of hard walls", [&] {
       return Api::plan_r2r(1, &line, 2, lines_and_parts.data(), fftw_reals(in), fftw_reals(out), &kind,
                            effort | FFTW_PRESERVE_INPUT);
     });

@@ -6,13 +6,16 @@
 #include <memory>
 #include <mutex>
 #include <rotgpe/core/errors.hpp>
+#include <rotgpe/core/export.hpp>
 #include <rotgpe/core/function_ref.hpp>
+#include <rotgpe/space/fftw_threads.hpp>
+#include <string_view>
 
 namespace rotgpe {
 
 /// FFTW's planner is not thread-safe. The library holds this lock to make and destroy plans; hold it too if
 /// other threads of your program do either.
-inline std::mutex& fftw_planner_mutex() {
+ROTGPE_EXPORT inline std::mutex& fftw_planner_mutex() {
   static std::mutex mutex;
   return mutex;
 }
@@ -66,16 +69,18 @@ class FftwPlan {
  public:
   FftwPlan() = default;
 
-  explicit FftwPlan(FunctionRef<Plan()> make) {
+  /// `transform` names it in the error. FFTW itself plans all that the library asks for.
+  FftwPlan(std::string_view transform, FunctionRef<Plan()> make) {
     const std::lock_guard lock(fftw_planner_mutex());
+    const SerialPlanning serial(fftw_thread_setting<Real>());
     plan_.reset(make());
-    if (!plan_) throw std::runtime_error("rotgpe: FFTW could not plan a transform");
+    if (plan_) return;
+    throw std::runtime_error(
+        text("rotgpe: FFTW could not plan ", transform,
+             "; if the program links a substitute such as MKL, link FFTW itself before it"));
   }
 
   [[nodiscard]] Plan get() const { return plan_.get(); }
-
-  /// Forgets a plan that can no longer be destroyed.
-  void abandon() { [[maybe_unused]] Plan leaked = plan_.release(); }
 
  private:
   struct Destroy {
