@@ -35,6 +35,9 @@ foreach(component IN LISTS rotgpe_OPTIONAL_COMPONENTS)
 endforeach()
 
 include(cmake/Install.cmake)
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Packages.cmake)
+endif()
 
 if(ROTGPE_BUILD_TESTS OR ROTGPE_BUILD_EXAMPLES OR ROTGPE_BUILD_BENCHMARKS)
   include(cmake/Programs.cmake)

@@ -1,4 +1,4 @@
-# Headers and the package for find_package(rotgpe). Nothing in it depends on the machine that installs it.
+# Headers, and the files for find_package(rotgpe) and pkg-config. None depends on the machine that installs it.
 
 include(CMakePackageConfigHelpers)
 
@@ -12,3 +12,7 @@ install(FILES cmake/rotgpeConfig.cmake cmake/rotgpeDependencies.cmake cmake/Find
               ${PROJECT_BINARY_DIR}/rotgpeConfigVersion.cmake
         DESTINATION ${package_dir})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/rotgpe)
+
+file(RELATIVE_PATH pkgconfig_to_headers "${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+configure_file(cmake/rotgpe.pc.in rotgpe.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/rotgpe.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
