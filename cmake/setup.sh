@@ -36,24 +36,33 @@ first_choice() {
   return 1
 }
 
+as_root() {
+  if [[ $(id -u) == 0 ]]; then
+    "$@"
+  else
+    command -v sudo >/dev/null || fail "That needs root, and there is no sudo. Have them installed, then try again."
+    sudo "$@"
+  fi
+}
+
+update_package_lists() {
+  as_root apt-get update -qq >&2 || say "Some package lists could not be updated; using those at hand."
+}
+
 install_packages() {
   if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
     say "This is not Debian or Ubuntu, so nothing is installed. You need your system's counterparts of: $*"
     return
   fi
 
-  local choices name missing=() names=() as_root=()
+  local choices name missing=() names=()
   for choices in "$@"; do
     first_choice is_installed "$choices" >/dev/null || missing+=("$choices")
   done
   ((${#missing[@]} > 0)) || return 0
 
   say "Installing the missing packages with apt-get: ${missing[*]}"
-  if [[ $(id -u) != 0 ]]; then
-    command -v sudo >/dev/null || fail "That needs root, and there is no sudo. Have them installed, then try again."
-    as_root=(sudo)
-  fi
-  "${as_root[@]}" apt-get update -qq >&2 || say "Some package lists could not be updated; using those at hand."
+  update_package_lists
   for choices in "${missing[@]}"; do
     if name=$(first_choice is_available "$choices"); then
       names+=("$name")
@@ -61,7 +70,7 @@ install_packages() {
       fail "apt-get knows no package $choices."
     fi
   done
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq --yes --no-install-recommends --no-remove "${names[@]}" >&2 ||
     fail "Could not install: ${names[*]}"
 }
