@@ -78,12 +78,38 @@ TEST_CASE("resample gives 0 where the turned box does not reach", "[analysis]") 
   CHECK(outside > 700);
 }
 
-TEST_CASE("resample equals value_at on white noise at whole quarter turns", "[analysis]") {
+TEST_CASE("resample equals value_at on white noise", "[analysis]") {
   const Grid<2> grid({GENERATE(1, 2, 6, 7), 4}, {2.0, 1.5}, GENERATE(Basis::fourier, Basis::sine));
-  const State state = noise(grid, {0, GENERATE(0, 1, 2, 3) * pi / 2});
+  const State state = noise(grid, {0, GENERATE(0.0, 0.3, 1.0, 1.5, 2.0, 3.0) * pi / 2});
   CAPTURE(grid, state.angle());
   const auto expected = [&](const Point<2>& x) { return value_at(state, x); };
   CHECK(largest_error(resample(state, Grid<2>({9, 8}, {1.4, 1.3})), expected) < 1e-13);
+}
+
+TEST_CASE("resample and regrid take a few fields between grids of any shape", "[analysis]") {
+  // A field with the long sides of both grids would take 17 GB, and hours.
+  constexpr Index many = 32768;
+  const Grid<2> tall({many, 3}, {1.0, 1.2});
+  const Grid<2> wide({3, many}, {1.0, 1.2});
+  const double angle = GENERATE(0.0, 0.7);
+  for (const auto& [from, to] : {std::pair(tall, wide), std::pair(wide, tall), std::pair(tall, tall)}) {
+    const auto psi = [](const Point<2>& xi) { return std::polar(1.0, pi * (xi[0] - xi[1] / 1.2)); };
+    State state(from, 0, psi);
+    state.set_clock({0, angle});
+    const auto expected = [&](const Point<2>& x) {
+      const Point<2> xi = original_point(x, -angle);
+      return std::abs(xi[0]) <= 1 && std::abs(xi[1]) <= 1.2 ? psi(xi) : 0;
+    };
+    CHECK(largest_error(resample(state, to), expected) < 1e-13);
+    CHECK((regrid(state, to).values() - State(to, 0, psi).values()).abs().maxCoeff() < 1e-13);
+  }
+}
+
+TEST_CASE("a few points in a far larger box keep all digits", "[analysis]") {
+  const State state = noise(Grid<1>({4096}, {1.0}, GENERATE(Basis::fourier, Basis::sine)));
+  const Grid<1> target({8}, {GENERATE(0.875, 3.0, 1e9)});
+  CHECK(largest_error(resample(state, target), [&](const Point<1>& x) { return value_at(state, x); }) <
+        1e-14);
 }
 
 TEST_CASE("resample leaves a state with angle 0 as it is", "[analysis]") {

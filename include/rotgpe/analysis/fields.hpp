@@ -46,17 +46,31 @@ std::vector<int> chosen_components(const State<Dim, Real>& state, std::optional<
   return all;
 }
 
-/// d psi / d xi_axis of one component.
+/// Adds Im(conj(psi) grad psi) of a state with one component. The derivatives are those of the interpolant,
+/// taken at the target's points: between walls they are cosine series, which no State could hold.
 template <int Dim, RealScalar Real>
-State<Dim, Real> derivative_along(const State<Dim, Real>& state, int component, int axis) {
-  State<Dim, Real> slope(state.grid(), state.clock());
-  slope.values() = state.values(component);
-  Sweeper<Dim, Real> sweeper(state.grid(), 1);
-  sweeper.update(slope.values().data(), axis, [&](const Batch<Real>& batch) {
-    sweeper.transform(axis).forward(batch.lines(0), batch.scratch);
-    sweeper.transform(axis).derivative(batch.scratch, batch.lines(0));
-  });
-  return slope;
+void add_current(const State<Dim, Real>& state, const Grid<Dim, Real>& grid,
+                 Eigen::Array<Real, Eigen::Dynamic, Dim>& sum) {
+  using Wide = std::complex<Time<Real>>;  // the two products may overflow where their difference does not
+  const SquareMatrix<Dim, Time<Real>> turn = rotation_matrix<Dim>(state.angle());
+  const InOriginalCoordinates original(state, grid);
+  const auto psi = original->values();
+  for (int l = 0; l < Dim; ++l) {
+    const State<Dim, Real> derivative = Resampler<Dim, Real>(state, grid, l).in_original_coordinates();
+    const auto slope = derivative.values();
+    for (Index i = 0; i < psi.size(); ++i) {
+      const Time<Real> along_xi = times(std::conj(Wide(psi[i])), Wide(slope[i])).imag();
+      for (int m = 0; m < Dim; ++m) sum(i, m) += static_cast<Real>(turn(m, l) * along_xi);
+    }
+  }
+}
+
+/// One component as a state of its own.
+template <int Dim, RealScalar Real>
+State<Dim, Real> component_of(const State<Dim, Real>& state, int component) {
+  State<Dim, Real> single(state.grid(), state.clock());
+  single.values() = state.values(component);
+  return single;
 }
 
 }  // namespace detail
@@ -96,17 +110,8 @@ template <int Dim, RealScalar Real>
   Eigen::Array<Real, Eigen::Dynamic, Dim> result;
   state.grid().distribution().collectively([&] {
     const std::vector<int> components = detail::chosen_components(state, component);
-    const SquareMatrix<Dim, Real> turn = rotation_matrix<Dim>(state.angle()).template cast<Real>();
-    const detail::InOriginalCoordinates psi(state, grid);
     result.setZero(grid.local_size(), Dim);
-    for (const int c : components) {
-      for (int l = 0; l < Dim; ++l) {
-        const State<Dim, Real> derivative = detail::derivative_along(state, c, l);
-        const detail::InOriginalCoordinates slope(derivative, grid);
-        const RealField<Real> along_xi = (psi->values(c).conjugate() * slope->values()).imag();
-        for (int m = 0; m < Dim; ++m) result.col(m) += turn(m, l) * along_xi;
-      }
-    }
+    for (const int c : components) detail::add_current(detail::component_of(state, c), grid, result);
   });
   return result;
 }
