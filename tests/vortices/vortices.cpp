@@ -1,7 +1,9 @@
+#include <algorithm>
 #include <random>
 #include <rotgpe/analysis/vortices.hpp>
 
 #include "support/catch.hpp"
+#include "support/fields.hpp"
 
 namespace rotgpe::testing::vortex_search {
 
@@ -31,7 +33,8 @@ void check_found(const Vortices& found, const Vortices& expected, double toleran
     const auto distance = [&](const Vortex<double>& other) {
       return (other.position - vortex.position).norm();
     };
-    const auto nearest = std::ranges::min_element(found, {}, distance);
+    const auto nearest = std::min_element(
+        found.begin(), found.end(), [&](const auto& a, const auto& b) { return distance(a) < distance(b); });
     CHECK(distance(*nearest) < tolerance);
     CHECK(nearest->charge == vortex.charge);
   }
@@ -44,7 +47,7 @@ TEST_CASE("vortices are found far below the grid spacing, in the original coordi
   const double angle = GENERATE(0.0, 0.7, -2.9);
   const Basis basis = GENERATE(Basis::fourier, Basis::sine);
   const auto found = find_vortices(turned_state({box.points(), box.half_widths(), basis}, angle, expected));
-  check_found(found, expected, 1e-6);
+  check_found(found, expected, 1e-9);
   CHECK(found[0].position.norm() < found[1].position.norm());
 }
 
@@ -59,6 +62,48 @@ TEST_CASE("a vortex on a grid point or an edge counts once, with its whole charg
 TEST_CASE("vortices one grid spacing apart are told apart") {
   const Vortices expected{{{0.2, 0.05}, 1}, {{-0.175, 0.05}, 1}};
   check_found(find_vortices(turned_state(box, 0, expected)), expected, 1e-6);
+}
+
+TEST_CASE(
+    "close pairs are told apart wherever they lie, if the density between them is above the threshold") {
+  const Grid<2> stretched({200, 48}, {11.0, 11.0}, {Basis::sine, Basis::fourier});
+  const Grid<2>& grid = GENERATE(false, true) ? stretched : box;
+  const int partner = GENERATE(1, -1);
+  for (const double gap : {0.01, 0.1, 0.25, 0.5}) {
+    for (int k = 0; k < 4; ++k) {
+      const Point<2> centre(0.043 * k, 0.029 * k);
+      const Point<2> arm = gap / 2 * Point<2>(std::cos(0.7 * k), std::sin(0.7 * k));
+      const Vortices pair{{centre + arm, 1}, {centre - arm, partner}};
+      CAPTURE(grid, partner, gap, k);
+      const Vortices found = find_vortices(turned_state(grid, 0.3 * k, pair), {.density_threshold = 1e-11});
+      check_found(found, pair, 1e-4);
+    }
+  }
+}
+
+TEST_CASE("zeros that no density separates count with the sum of their charges") {
+  // Between zeros at -d and d, the density is d^4, and the peak is 16 / e^2.
+  const auto pair = [](double d, int partner) {
+    return turned_state(box, 0, {{{-d, 0.0}, 1}, {{d, 0.0}, partner}});
+  };
+  CHECK(find_vortices(pair(0.125, -1)).size() == 2);
+  CHECK(find_vortices(pair(0.118, -1)).empty());
+  CHECK(find_vortices(pair(0.118, 1)).size() == 2);
+  check_found(find_vortices(pair(0.08, 1)), {{{0.0, 0.0}, 2}}, 1e-6);
+}
+
+TEST_CASE("a vortex next to a wall is found, and the wall is none") {
+  constexpr double k = std::numbers::pi / 2;
+  const Grid<2> grid({16, 13}, {1.0, 1.0}, Basis::sine);
+  const double gap = GENERATE(0.3, 0.06, 0.02);
+  const Point<2> zero(1 - gap, GENERATE(0.0, -0.7));
+  const State state(grid, 0.0, [&](const Point<2>& x) {
+    return std::cos(k * x[0]) * std::cos(k * x[1]) *
+           Complex(std::sin(k * x[0]) - std::sin(k * zero[0]), std::sin(k * x[1]) - std::sin(k * zero[1]));
+  });
+  CAPTURE(gap, zero[1]);
+  check_found(find_vortices(state, {.density_threshold = 1e-12}), {{zero, 1}}, 1e-6);
+  CHECK(find_vortices(state, {.density_threshold = 0.1}).empty());
 }
 
 TEST_CASE("noise makes no vortices in the outskirts or in a ring's hole") {
@@ -78,6 +123,16 @@ TEST_CASE("noise makes no vortices in the outskirts or in a ring's hole") {
   CHECK(find_vortices(with_noise(pair), {.density_threshold = 1e-12}).size() > 50);
 }
 
+TEST_CASE("a ring has one vortex at its centre, whatever the noise in its hole") {
+  State state = noise(Grid<2>({96, 96}, {9.0, 9.0}));
+  state.values() *= GENERATE(0.0, 1e-8, 1e-7, 1e-3);
+  state.values() +=
+      State(state.grid(), 0.0, [](const Point<2>& x) {
+        return std::polar(std::exp(-3 * std::pow(x.norm() - 5, 2)), -3 * std::atan2(x[1], x[0]));
+      }).values();
+  check_found(find_vortices(state), {{{0.0, 0.0}, -3}}, 0.05);
+}
+
 TEST_CASE("nodal lines and empty states have no vortices") {
   const auto times_cloud = [](auto factor) {
     return State(box, 0.0, [&](const Point<2>& x) {
@@ -88,6 +143,54 @@ TEST_CASE("nodal lines and empty states have no vortices") {
   CHECK(find_vortices(times_cloud([](const Point<2>& x) { return x[0] * x[1]; })).empty());
   CHECK(find_vortices(times_cloud([](const Point<2>& x) { return x.squaredNorm() - 2; })).empty());
   CHECK(find_vortices(State(box, Clock{})).empty());
+}
+
+TEST_CASE("nodal lines in a flow have no vortices, and hide none") {
+  const double threshold = GENERATE(1e-2, 1e-4, 1e-12);
+  const auto found = [&](auto factor, const Vortices& vortices) {
+    const State state(Grid<2>({90, 96}, {13.0, 13.0}), 0.0, [&](const Point<2>& x) {
+      return factor(x) * std::polar(1.0, x[0] - 0.5 * x[1]) * imprinted(x, vortices);
+    });
+    return find_vortices(state, {.density_threshold = threshold});
+  };
+  const Vortices one{{{0.2, -0.1}, -1}};
+  CHECK(found([](const Point<2>& x) { return x[0] * x[1] * (x[0] - x[1]); }, {}).empty());
+  CHECK(found([](const Point<2>& x) { return std::cos(2 * x[0]) + std::sin(x[1]); }, {}).empty());
+  check_found(found([](const Point<2>& x) { return x.squaredNorm() - 4; }, one), one, 1e-8);
+  check_found(found([](const Point<2>& x) { return x[0] + 0.3 * x[1] - 2.5; }, one), one, 1e-8);
+}
+
+TEST_CASE("a periodic box has no special place, whatever the size of the cores") {
+  constexpr double pi = std::numbers::pi;
+  const double threshold = GENERATE(1e-8, 1e-2, 0.3);
+  const Point<2> shift =
+      GENERATE(Point<2>(0, 0), Point<2>(0.01, -0.02), Point<2>(-0.4, 0), Point<2>(1.5, 0.3));
+  const State state(Grid<2>({64, 27}, {pi, pi}), 0.0, [&](const Point<2>& x) {
+    return Complex(std::sin(x[0] - shift[0]), std::sin(x[1] - shift[1]));
+  });
+  const Vortices found = find_vortices(state, {.density_threshold = threshold});
+  CAPTURE(threshold, shift[0], shift[1]);
+  REQUIRE(found.size() == 4);
+  Eigen::Array22i charges = Eigen::Array22i::Zero();
+  for (const auto& vortex : found) {
+    const Eigen::Array2d half_periods = (vortex.position - shift) / pi;
+    CHECK((half_periods - half_periods.round()).abs().maxCoeff() < 1e-9);
+    CHECK(vortex.position.cwiseAbs().maxCoeff() <= pi);
+    charges(std::lround(half_periods[0]) & 1, std::lround(half_periods[1]) & 1) += vortex.charge;
+  }
+  CHECK((charges == Eigen::Array22i{{1, -1}, {-1, 1}}).all());
+}
+
+TEST_CASE("a multiple vortex on a periodic corner counts once") {
+  constexpr double pi = std::numbers::pi;
+  const int charge = GENERATE(2, 3, 6);
+  const State state(Grid<2>({48, 48}, {pi, pi}), 0.0, [&](const Point<2>& x) {
+    return std::pow(Complex(std::sin(x[0]), std::sin(x[1])), charge);
+  });
+  const Vortices found = find_vortices(state);
+  REQUIRE(found.size() == 4);
+  for (const auto& vortex : found) CHECK(std::abs(vortex.charge) == charge);
+  CHECK((found.back().position.cwiseAbs() - Point<2>(pi, pi)).norm() < 0.02);
 }
 
 TEST_CASE("vortices are found across the edge of a filled periodic box") {
@@ -120,6 +223,17 @@ TEST_CASE("the vortex search works in single precision") {
   const auto found = find_vortices(state);
   REQUIRE(found.size() == 1);
   CHECK((found[0].position - Point<2, float>(0.25F, 0)).norm() < 1e-5F);
+}
+
+TEST_CASE("round-off splits no multiple vortex, and makes none in the outskirts") {
+  const int charge = GENERATE(1, 2, 3, 4);
+  const State state(Grid<2, float>({160, 160}, {7.0F, 7.0F}), 0.0, [&](const auto& x) {
+    return std::pow(std::complex(x[0] - 0.25F, x[1]), charge) * std::exp(-x.squaredNorm() / 2);
+  });
+  const auto found = find_vortices(state, {.density_threshold = GENERATE(1e-4, 1e-30)});
+  REQUIRE(found.size() == 1);
+  CHECK(found[0].charge == charge);
+  CHECK((found[0].position - Point<2, float>(0.25F, 0)).norm() < 0.01F);
 }
 
 TEST_CASE("the vortex search refuses bad input") {
