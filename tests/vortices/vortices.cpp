@@ -228,7 +228,7 @@ TEST_CASE("the vortex search works in single precision") {
 TEST_CASE("round-off splits no multiple vortex, and makes none in the outskirts") {
   const int charge = GENERATE(1, 2, 3, 4);
   const State state(Grid<2, float>({160, 160}, {7.0F, 7.0F}), 0.0, [&](const auto& x) {
-    return std::pow(std::complex(x[0] - 0.25F, x[1]), charge) * std::exp(-x.squaredNorm() / 2);
+    return std::pow(Complex(x[0] - 0.25F, x[1]), charge) * std::exp(-x.squaredNorm() / 2.0);
   });
   const auto found = find_vortices(state, {.density_threshold = GENERATE(1e-4, 1e-30)});
   REQUIRE(found.size() == 1);
