@@ -31,6 +31,30 @@ TEST_CASE("distributed ground states of dipoles, and of mixtures on empty slabs,
   });
 }
 
+TEST_CASE("ranks agree on the wells, and on the lower level in one of them") {
+  const Twins<2> twins({47, 14}, {6.0, 2.5});
+  const auto in_wells = [](const auto& grid, double g) {
+    const TabulatedPotential wells(grid, [](const auto& x) {
+      return -16 * std::exp(-3 * (x - Point<2>(-3, 0)).squaredNorm()) -
+             13 * std::exp(-(x - Point<2>(3, 0)).squaredNorm());
+    });
+    return Equation(Laplacian<2>{}, wells, CubicNonlinearity(g));
+  };
+  for (const double g : {0.0, -0.5}) {
+    check_same_ground_state(twins, [&](const auto& grid) {
+      auto ground = ground_state(grid, in_wells(grid, g), {.tolerance = 1e-8});
+      CHECK(observables(in_wells(grid, g), ground.state).centre[0] > 2.9);
+      return ground;
+    });
+  }
+  check_same_ground_state(twins, [&](const auto& grid) {
+    const State moving(grid, 0.0, [](const auto& x) {
+      return std::polar(std::exp(-(x - Point<2>(-3, 0)).squaredNorm()), x[0]);
+    });
+    return ground_state(moving, in_wells(grid, 0));
+  });
+}
+
 TEST_CASE("distributed imaginary time equals the serial one") {
   check_same_ground_state(Twins<2>({25, 22}, {6.0, 5.0}), [](const auto& grid) {
     return imaginary_time(lopsided_state(grid), test_equation<2>(3), 0.05, {.tolerance = 0.01});

@@ -33,6 +33,30 @@ TEST_CASE("a cloud that only the box holds is no ground state") {
                     mentions("keep clear"));
 }
 
+TEST_CASE("a box too small for an array of droplets is reported long before any start converges") {
+  const Equation dysprosium(
+      Laplacian<3>{}, RotatingQuadraticPotential<3>({0.35, 1.0, 1.8}),
+      CubicNonlinearity(3525.0) + DipolarInteraction<3>(1251.0, {0.0, 0.0, 1.0}) + LeeHuangYang(8590.0));
+  std::int64_t iterations = 0;
+  const GroundStateOptions options{.on_progress = [&](const auto& now) { iterations = now.iterations; }};
+  CHECK_THROWS_WITH(ground_state(Grid<3>({32, 12, 12}, {8.0, 3.5, 5.0}), dysprosium, options),
+                    mentions("box is too small"));
+  CHECK(iterations < 800);
+}
+
+TEST_CASE("along an axis without a trap, only attraction confines a cloud") {
+  const auto guide = [](double g, double speed) {
+    const auto tube = [](const auto& x) { return (x[0] * x[0] + x[1] * x[1]) / 2; };
+    return Equation(Laplacian<3>{}, rotating_potential<3>(tube, Rotation(speed)), CubicNonlinearity(g));
+  };
+  const Grid<3> grid({20, 20, 64}, {4.0, 4.0, 14.0});
+  CHECK(refusal([&] { return ground_state(grid, guide(5, 0)); }) == Reason::not_confined);
+  const double soliton = ground_state(grid, guide(-5, 0), {.tolerance = 1e-4, .starts = 2}).energy;
+  CHECK(soliton < 1 - std::pow(5 / (2 * pi), 2) / 24);  // that of a Gaussian across the tube
+  CHECK(std::abs(ground_state(grid, guide(-5, 0.2), {.tolerance = 1e-4, .starts = 2}).energy - soliton) <
+        1e-5);
+}
+
 TEST_CASE("a collapse onto one cell is no ground state") {
   // The Townes soliton puts the threshold in two dimensions at g = -5.85.
   CHECK(refusal([] { return ground_state(cube<2>(64, 5), trapped<2>(-5.9)); }) == Reason::collapse);

@@ -3,6 +3,9 @@
 #include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/stationary/aligner.hpp>
 #include <rotgpe/stationary/existence.hpp>
+#include <rotgpe/stationary/lower_level.hpp>
+#include <rotgpe/stationary/nodes.hpp>
+#include <rotgpe/stationary/wells.hpp>
 
 namespace rotgpe::detail {
 
@@ -14,7 +17,9 @@ class Descent {
  public:
   template <EquationIn<Dim> E>
   Descent(const Grid<Dim, Real>& grid, const E& equation, T time, const GroundStateOptions& options)
-      : options_(options), functional_(grid, equation, time, options, effort_) {}
+      : options_(options),
+        functional_(grid, equation, time, options, effort_),
+        wells_(find_wells(functional_)) {}
 
   Descent(const Descent&) = delete;
   Descent& operator=(const Descent&) = delete;
@@ -23,6 +28,11 @@ class Descent {
   [[nodiscard]] const GroundStateOptions& options() const { return options_; }
   [[nodiscard]] Effort& effort() { return effort_; }
   [[nodiscard]] Functional<Dim, Real>& functional() { return functional_; }
+  [[nodiscard]] const std::vector<std::vector<Well<Dim>>>& wells() const { return wells_; }
+
+  [[nodiscard]] bool has_several_wells() const {
+    return std::any_of(wells_.begin(), wells_.end(), [](const auto& wells) { return wells.size() > 1; });
+  }
 
   /// Takes a user's start to the original coordinates and to the time of the problem.
   void adopt(State<Dim, Real>& start) {
@@ -33,6 +43,16 @@ class Descent {
     if (start.angle() != 0) start = resample(start);
     start.set_clock({functional_.time(), 0});
     effort_.starts = 1;
+    searched_ = false;
+    if (functional_.speed() != 0) return;
+    const Phases<T> phases = phases_of(functional_, start);
+    const bool one_phase = phases.spread < spread_of_nodes;
+    nodeless_start_ = one_phase || (has_several_wells() && has_smooth_phase(functional_, start));
+    if (!nodeless_start_ || !functional_.is_real()) return;
+    if (!one_phase) return take_modulus(start);
+    start_phases_ = phases.means;
+    for (int c = 0; c < start.components(); ++c)
+      start.values(c) *= std::complex<Real>(std::conj(start_phases_[slot(c)]));
   }
 
   void report(const Standing<T>& standing) {
@@ -45,22 +65,143 @@ class Descent {
     });
   }
 
-  /// `relative` times the state's energy scale, unless the user has set a tolerance.
-  [[nodiscard]] T tolerance(const Standing<T>& standing, T relative) const {
-    if (options_.tolerance) return *options_.tolerance;
-    return std::max(relative * standing.scale, standing.residual_noise);
+  [[nodiscard]] std::optional<Artefact> artefact(const State<Dim, Real>& state, const Standing<T>& standing) {
+    return find_artefact(functional_, state, standing, options_.health_limits);
   }
 
-  void require_genuine(const State<Dim, Real>& state, const Standing<T>& standing) {
-    if (auto error = artefact(functional_, state, standing, options_.health_limits)) throw std::move(*error);
+  [[noreturn]] void fail(State<Dim, Real> state, const Standing<T>& standing, const ResidualGoal<T>& goal,
+                         const std::string& why) {
+    const std::string advice = health(state, options_.health_limits).advice();
+    const int c = goal.furthest(standing);
+    const bool apart = functional_.components() > 1 && !functional_.exchanges_mass();
+    throw NotConvergedError(text("the residual", apart ? text(" of component ", c) : "", " is ",
+                                 std::setprecision(3), standing.of(c).residual, ", but the tolerance is ",
+                                 goal.of(standing.of(c)), "; ", why, advice.empty() ? "" : "; ", advice),
+                            std::move(state), static_cast<double>(standing.residual));
+  }
+
+  /// Minimises down to the tolerance, and on from there if a lower well is empty.
+  [[nodiscard]] GroundState<Dim, Real> refine(State<Dim, Real> state) {
+    effort_.searching = false;
+    const Standing<T> standing = minimise(state, searched_ || nodeless_start_);
+    return conclude(std::move(state), standing);
+  }
+
+  /// The same for a state that meets the looser tolerance of imaginary time, which mixes close levels and
+  /// hides what a coupling gives to a minority.
+  [[nodiscard]] GroundState<Dim, Real> accept(State<Dim, Real> state, const Standing<T>& standing) {
+    const bool has_trace =
+        std::any_of(standing.components.begin(), standing.components.end(),
+                    [](const auto& part) { return part.share < Standing<T>::minor_share; });
+    if (has_trace || (has_several_wells() && must_be_lowest(state))) return refine(std::move(state));
+    return conclude(std::move(state), standing);
+  }
+
+ private:
+  /// Of Phases::spread. A soliton, a vortex or a current that somebody asks for has far more.
+  static constexpr T spread_of_nodes = T(1e-3);
+  /// A well that is held at the wrong sign with this share of the mass costs its square in energy.
+  static constexpr T harmless_spread = T(1e-6);
+
+  [[nodiscard]] static T default_tolerance() {
+    return std::pow(T(std::numeric_limits<Real>::epsilon()), T(2) / 3);
+  }
+
+  /// A user's start keeps its nodes, and under rotation its lack of vortices, though they make it a saddle.
+  [[nodiscard]] bool must_be_lowest(const State<Dim, Real>& state) {
+    if (searched_) return true;
+    return functional_.speed() == 0 &&
+           (nodeless_start_ || phases_of(functional_, state).spread < spread_of_nodes);
+  }
+
+  Standing<T> minimise(State<Dim, Real>& state, bool nodeless) {
+    constexpr std::int64_t longest_artefact = 500;  // iterations
+    constexpr std::int64_t longest_in_noise = 300;
+    const std::int64_t most = options_.max_iterations.value_or(20'000);
+    const std::int64_t watch_interval = searched_ ? 20 : 50;  // a user's start may have far to go
+    const ResidualGoal<T> goal{default_tolerance(), options_.tolerance, true};
+    Minimiser<Dim, Real> minimiser(functional_);
+    const Standing<T>& standing = minimiser.standing();
+    minimiser.start(state, goal, nodeless && functional_.is_real());
+    Aligner<Dim, Real> aligner(functional_, minimiser);
+    EdgeWatch watch;
+    std::int64_t iterations = 0;
+    const auto iterate = [&] {
+      if (iterations == most) return;
+      minimiser.iterate();
+      ++iterations;
+      ++effort_.iterations;
+      report(standing);
+    };
+    for (std::int64_t round = 0, in_the_noise = 0;; ++round) {
+      if (ResidualGoal<T>{}.is_met(standing)) ++in_the_noise;
+      const bool last = iterations == most || minimiser.is_stuck() || in_the_noise > longest_in_noise;
+      if (round > 0 && (last || goal.is_met(standing))) minimiser.refresh();
+      if (ResidualGoal<T>{goal.relative, goal.absolute, !last}.is_met(standing)) return standing;
+      if (round > 0 && round % watch_interval == 0) {
+        auto found = artefact(state, standing);
+        const bool lasts = watch.is_hopeless(found, standing) || round % longest_artefact == 0;
+        // The cloud may yet leave a well at the edge for a lower one.
+        const bool may_move = functional_.speed() == 0 && has_several_wells() && !last;
+        if (found && lasts && (found->is_collapse() || !may_move)) throw std::move(found->error);
+      }
+      const ComponentStanding<T>& furthest = standing.of(goal.furthest(standing));
+      if (last) fail(std::move(state), standing, goal, why_stopped(furthest, iterations == most ? most : 0));
+      iterate();
+      aligner.align_if_due(goal.of(furthest), iterate);
+    }
+  }
+
+  /// Wells that barely touch may have come to rest with opposite signs. A coarse grid can even favour that.
+  void remove_nodes(State<Dim, Real>& state, Standing<T>& standing) {
+    if (!functional_.is_real() || phases_of(functional_, state).spread <= harmless_spread) return;
+    take_modulus(state);
+    standing = minimise(state, true);
+  }
+
+  /// The state with this share of its mass in a level below mu; empty if there is none.
+  std::optional<State<Dim, Real>> with_lower_level(const State<Dim, Real>& state, const Standing<T>& standing,
+                                                   T share) {
+    if (!functional_.is_real() && !has_several_wells()) return std::nullopt;
+    LowerLevel<Dim, Real> level(functional_, state, standing, {default_tolerance()});
+    if (!has_several_wells() && !level.leaves_room()) return std::nullopt;
+    return std::move(level).fill(share, [&] {
+      ++effort_.iterations;
+      report(standing);
+    });
+  }
+
+  /// Goes on from a stationary state for as long as it leaves a lower level empty.
+  GroundState<Dim, Real> conclude(State<Dim, Real> state, Standing<T> standing) {
+    if (!must_be_lowest(state)) return succeed(std::move(state), standing);
+    constexpr int most_ties = 6;  // the energy does not show what a minority gains
+    T share = T(0.5);
+    remove_nodes(state, standing);
+    for (int ties = 0; ties < most_ties;) {
+      std::optional<State<Dim, Real>> trial = with_lower_level(state, standing, share);
+      if (!trial) break;
+      Standing<T> reached = minimise(*trial, true);
+      remove_nodes(*trial, reached);
+      const T gain = standing.energy - reached.energy;
+      if (gain <= standing.energy_noise) ++ties;
+      if (gain < -standing.energy_noise) {
+        share /= 8;  // so much has led into another basin
+        continue;
+      }
+      state = std::move(*trial);
+      standing = std::move(reached);
+    }
+    return succeed(std::move(state), standing);
   }
 
   [[nodiscard]] GroundState<Dim, Real> succeed(State<Dim, Real> state, const Standing<T>& standing) {
-    require_genuine(state, standing);
+    if (auto found = artefact(state, standing)) throw std::move(found->error);
+    for (int c = 0; slot(c) < start_phases_.size(); ++c)
+      state.values(c) *= std::complex<Real>(start_phases_[slot(c)]);
     GroundState<Dim, Real> result{std::move(state)};
     T weighted = 0;
     for (int c = 0; c < functional_.components(); ++c) {
-      const T mu = standing.chemical_potentials[slot(c)];
+      const T mu = standing.of(c).mu;
       weighted += functional_.mass(c) * mu;
       result.component_chemical_potentials.push_back(static_cast<Real>(mu));
     }
@@ -74,50 +215,10 @@ class Descent {
     return result;
   }
 
-  [[noreturn]] void fail(State<Dim, Real> state, const Standing<T>& standing, T goal,
-                         const std::string& why) {
-    const std::string advice = health(state, options_.health_limits).advice();
-    throw NotConvergedError(
-        text("the residual is ", std::setprecision(3), standing.residual, ", but the tolerance is ", goal,
-             "; ", why, advice.empty() ? "" : "; ", advice),
-        std::move(state), static_cast<double>(standing.residual));
-  }
-
-  /// Minimises down to the tolerance.
-  [[nodiscard]] GroundState<Dim, Real> refine(State<Dim, Real> state) {
-    effort_.searching = false;
-    const std::int64_t most = options_.max_iterations.value_or(20'000);
-    const T relative = std::pow(T(std::numeric_limits<Real>::epsilon()), T(2) / 3);
-    Minimiser<Dim, Real> minimiser(functional_);
-    const Standing<T>& standing = minimiser.standing();
-    minimiser.start(state);
-    Aligner<Dim, Real> aligner(functional_, minimiser);
-    std::int64_t iterations = 0;
-    const auto iterate = [&] {
-      if (iterations == most) return;
-      minimiser.iterate();
-      ++iterations;
-      ++effort_.iterations;
-      report(standing);
-    };
-    for (std::int64_t round = 0, in_the_noise = 0;; ++round) {
-      if (standing.residual <= standing.residual_noise) ++in_the_noise;
-      const bool last = iterations == most || minimiser.is_stuck() || in_the_noise > 300;
-      if (round > 0 && (last || standing.residual <= tolerance(standing, relative))) minimiser.refresh();
-      const T goal = tolerance(standing, relative);
-      if (standing.residual <= goal) return succeed(std::move(state), standing);
-      if (round % 500 == 499) require_genuine(state, standing);
-      if (last) fail(std::move(state), standing, goal, why_stopped(standing, iterations == most ? most : 0));
-      iterate();
-      aligner.align_if_due(goal, iterate);
-    }
-  }
-
- private:
   /// `limit` is max_iterations if that was reached.
-  static std::string why_stopped(const Standing<T>& standing, std::int64_t limit) {
+  static std::string why_stopped(const ComponentStanding<T>& component, std::int64_t limit) {
     if (limit > 0) return text("max_iterations = ", limit, " is reached");
-    if (standing.residual <= 10 * standing.residual_noise)
+    if (component.residual <= 10 * component.residual_noise)
       return "round-off allows no less on this grid in this precision";
     return "the energy does not fall along -H psi, so check the nonlinearity's primitive";
   }
@@ -125,6 +226,10 @@ class Descent {
   const GroundStateOptions& options_;
   Effort effort_;
   Functional<Dim, Real> functional_;
+  std::vector<std::vector<Well<Dim>>> wells_;
+  bool searched_ = true;
+  bool nodeless_start_ = false;
+  std::vector<std::complex<T>> start_phases_;  // taken from a nodeless start, and given back to the result
 };
 
 }  // namespace rotgpe::detail

@@ -6,6 +6,12 @@
 
 namespace rotgpe::detail {
 
+/// Products of two fields are formed in at least double: those of floats may leave float's range.
+template <RealScalar Real>
+std::complex<Time<Real>> widened(const std::complex<Real>& z) {
+  return {z.real(), z.imag()};
+}
+
 /// Re(conj(a) b).
 template <RealScalar Real>
 Real real_product(const std::complex<Real>& a, const std::complex<Real>& b) {
@@ -56,19 +62,21 @@ class Functional {
   /// Whether R is there, so that only the total mass is fixed.
   [[nodiscard]] bool exchanges_mass() const { return exchanges_mass_; }
 
+  /// Whether H is real and acts on each component apart. Then the lowest state is real and has no nodes.
+  [[nodiscard]] bool is_real() const { return speed() == 0 && !exchanges_mass_; }
+
   /// The component's mass; where mass is exchanged, an equal share of the total.
   [[nodiscard]] T mass(int component) const { return masses_[slot(component)]; }
   [[nodiscard]] T total_mass() const { return std::accumulate(masses_.begin(), masses_.end(), T(0)); }
 
-  /// False if the nonlinearities are certainly repulsive.
-  [[nodiscard]] bool may_attract() const {
-    for (int c = 0; c < components(); ++c) {
-      for (int d = 0; d < components(); ++d) {
-        if (interactions_.interactions().cubic(c, d) < 0) return true;
-      }
-    }
-    return !interactions_.interactions().density_terms().empty();
+  /// The weights of |psi_d|^2 in f_c, and of psi_d in (H psi)_c.
+  [[nodiscard]] T cubic(int c, int d) const { return interactions_.interactions().cubic(c, d); }
+  [[nodiscard]] Complex coupling(int c, int d) const {
+    return interactions_.interactions().linear_coupling(c, d);
   }
+
+  /// False if the nonlinearities are certainly repulsive.
+  [[nodiscard]] bool may_attract() const { return !is_cubic_within(0, std::numeric_limits<T>::max()); }
 
   [[nodiscard]] State<Dim, Real> empty_state() { return {grid(), Clock<T>{time_, 0}, components()}; }
 
@@ -129,8 +137,8 @@ class Functional {
       reject("component ", c, " of the start has mass 0, but must have some to be scaled to ", mass(c));
     }
     for_ranges([&](int c, Index begin, Index end) {
-      const auto factor = static_cast<Real>(std::sqrt(mass(c) / masses[slot(c)][0]));
-      for (Index i = begin; i < end; ++i) psi[i] *= factor;
+      const T factor = std::sqrt(mass(c) / masses[slot(c)][0]);
+      for (Index i = begin; i < end; ++i) psi[i] = Complex(factor * widened(psi[i]));
     });
   }
 
@@ -157,6 +165,10 @@ class Functional {
 
   /// Writes f[psi], and returns the energy of the nonlinearities.
   T write_nonlinearity(const Complex* psi, Real* f) {
+    if (is_cubic_within(0, 0)) {
+      std::fill_n(f, components() * grid().local_size(), Real(0));
+      return 0;
+    }
     interactions_.read_field(psi);
     ThreadSums sums(sweeper().threads(), 1);
     for_lines(psi, [&](const Line<Dim, Real>& line) {
@@ -175,8 +187,13 @@ class Functional {
     return masses;
   }
 
-  [[nodiscard]] Complex coupling(int c, int d) const {
-    return interactions_.interactions().linear_coupling(c, d);
+  [[nodiscard]] bool is_cubic_within(T least, T most) const {
+    for (int c = 0; c < components(); ++c) {
+      for (int d = 0; d < components(); ++d) {
+        if (cubic(c, d) < least || cubic(c, d) > most) return false;
+      }
+    }
+    return interactions_.interactions().density_terms().empty();
   }
 
   void freeze(Hamiltonian<Dim, Real>& hamiltonian) {
@@ -192,10 +209,10 @@ class Functional {
       for (int c = 0; c < components(); ++c) {
         Real* u = potential_.data() + c * grid().local_size() + line.number * line.size;
         potentials.write_potential(line, c, u);
-        const auto centrifugal = static_cast<Real>(kinetic_.particle_mass(c) * speed() * speed() / 2);
+        const T centrifugal = kinetic_.particle_mass(c) * speed() * speed() / 2;
         for (Index j = 0; j < line.size; ++j) {
           const Real squared_radius = line.origin.squaredNorm() + (Dim == 2 ? line.xi[j] * line.xi[j] : 0);
-          u[j] += coupling(c, c).real() - centrifugal * squared_radius;
+          u[j] += coupling(c, c).real() - static_cast<Real>(centrifugal * squared_radius);
         }
         if (find_non_finite(u, line.size) < line.size) throw NonFiniteError(static_cast<double>(time_));
       }

@@ -34,8 +34,9 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
   return descent.refine(detail::Search<Dim, Real>(descent).run(coarsen));
 }
 
-/// The minimum that `start` descends to, without a search, after it is scaled to the options' mass. A
-/// symmetric start may keep its symmetry, and so end on a saddle: without a vortex it need not grow one.
+/// The minimum that `start` descends to, without a search, after it is scaled to the options' mass. At rest,
+/// a start without nodes also fills every well with a level below mu. Any other may keep its symmetry, and so
+/// end on a saddle: a soliton stays, and a rotating cloud without a vortex need not grow one.
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] GroundState<Dim, Real> ground_state(State<Dim, Real> start, const E& equation,
                                                   const GroundStateOptions& options = {}) {

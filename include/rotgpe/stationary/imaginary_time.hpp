@@ -22,35 +22,68 @@ class ImaginaryFlow {
         previous_(functional_.template field<Complex>()),
         step_(step) {}
 
-  GroundState<Dim, Real> run(State<Dim, Real> state) {
+  /// Flows to the tolerance. Empty if the flow gives up, because it would take too long to get there or to a
+  /// verdict on the box.
+  std::optional<Standing<T>> run(State<Dim, Real>& state) {
     constexpr std::int64_t interval = 50;  // of the checks, which cost two transforms each
     const std::int64_t most = descent_.options().max_iterations.value_or(1'000'000);
-    const T relative = std::max(T(1e-5), T(1e4) * std::numeric_limits<Real>::epsilon());
+    const ResidualGoal<T> goal{std::max(T(1e-5), T(1e4) * std::numeric_limits<Real>::epsilon()),
+                               descent_.options().tolerance};
     const Standing<T>& standing = current_.standing;
     std::int64_t& steps = descent_.effort().iterations;
     current_.psi = state.values().data();
     measure();
-    while (standing.residual > descent_.tolerance(standing, relative)) {
+    while (!goal.is_met(standing)) {
       if (steps == most) {
-        descent_.fail(std::move(state), standing, descent_.tolerance(standing, relative),
+        descent_.fail(std::move(state), standing, goal,
                       text("max_iterations = ", most, " is reached at a step of ", step_));
       }
-      const T ceiling = standing.energy + standing.energy_noise;
+      const Standing<T> before = standing;
       const std::int64_t count = std::min(interval, most - steps);
       for (std::int64_t k = 1; k < count; ++k) take_step();
-      const T speed = take_timed_step();
+      const std::vector<T> speeds = take_timed_step();
       steps += count;
       measure();
       descent_.report(standing);
-      // What remains of the residual is then the splitting's error, or the step is unstable.
-      const bool unstable = standing.energy > ceiling && speed * step_ > T(0.01);
-      if (speed < standing.residual / 100 || unstable) step_ /= 2;
-      if (steps % (200 * interval) == 0) descent_.require_genuine(state, standing);
+      if (needs_shorter_step(before, speeds, goal)) step_ /= 2;
+      if (!goal.is_met(standing) && steps < most && is_futile(state, steps, goal)) return std::nullopt;
     }
-    return descent_.succeed(std::move(state), standing);
+    return standing;
   }
 
  private:
+  /// If the step is unstable, or all that remains of the residuals is the splitting's error.
+  [[nodiscard]] bool needs_shorter_step(const Standing<T>& before, const std::vector<T>& speeds,
+                                        const ResidualGoal<T>& goal) const {
+    constexpr T slight = T(0.01);
+    const Standing<T>& now = current_.standing;
+    bool settled = true;
+    for (int c = 0; c < functional_.components(); ++c) {
+      const T residual = now.of(c).residual;
+      const bool worse = now.is_minority(c) ? residual > (1 - slight) * before.of(c).residual
+                                            : now.energy > before.energy + before.energy_noise;
+      if (worse && speeds[slot(c)] * step_ > slight) return true;
+      settled = settled && (goal.is_met(now.of(c)) || speeds[slot(c)] < slight * residual);
+    }
+    return settled;
+  }
+
+  /// If the cloud stays at the box's edge, or creeps from one well to another: that takes the inverse of
+  /// their levels' distance. Throws if it has collapsed.
+  bool is_futile(const State<Dim, Real>& state, std::int64_t steps, const ResidualGoal<T>& goal) {
+    constexpr std::int64_t watch_interval = 500;
+    constexpr std::int64_t creep_interval = 10'000;
+    if (steps % watch_interval != 0) return false;
+    const Standing<T>& standing = current_.standing;
+    auto artefact = descent_.artefact(state, standing);
+    if (watch_.is_hopeless(artefact, standing)) return true;
+    if (steps % creep_interval != 0) return false;
+    if (artefact && artefact->is_collapse()) throw std::move(artefact->error);
+    const T residual = standing.of(goal.furthest(standing)).residual;
+    const bool creeps = residual > std::exchange(earlier_residual_, residual) / 2;
+    return artefact || (creeps && descent_.has_several_wells() && functional_.speed() == 0);
+  }
+
   void measure() {
     current_.refresh();
     current_.write_residual(work_.data());
@@ -62,7 +95,7 @@ class ImaginaryFlow {
     const Real* u = functional_.potential();
     functional_.write_nonlinearity(psi, factors);
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      const auto mu = static_cast<Real>(current_.standing.chemical_potentials[slot(c)]);
+      const auto mu = static_cast<Real>(current_.standing.of(c).mu);
       const auto half = static_cast<Real>(step_ / 2);
       constexpr Real largest = 8;  // binds only where a step is far too long, and keeps it finite
       for (Index i = begin; i < end; ++i) {
@@ -87,14 +120,16 @@ class ImaginaryFlow {
     functional_.add_exchange(static_cast<Real>(-step_ / 2), work_.data(), current_.psi);
   }
 
-  /// Returns |dpsi/dtau| / |psi|.
-  T take_timed_step() {
+  /// Returns |dpsi/dtau| / |psi| of each component.
+  std::vector<T> take_timed_step() {
     std::copy_n(current_.psi, previous_.size(), previous_.data());
     take_step();
     for (Index i = 0; i < previous_.size(); ++i) previous_[i] -= current_.psi[i];
-    T change = 0;
-    for (const auto& part : functional_.overlap(previous_.data(), previous_.data())) change += part[0];
-    return std::sqrt(change / functional_.total_mass()) / step_;
+    const auto changes = functional_.overlap(previous_.data(), previous_.data());
+    std::vector<T> speeds(changes.size());
+    for (int c = 0; c < functional_.components(); ++c)
+      speeds[slot(c)] = std::sqrt(changes[slot(c)][0] / functional_.mass(c)) / step_;
+    return speeds;
   }
 
   Descent<Dim, Real>& descent_;
@@ -103,6 +138,8 @@ class ImaginaryFlow {
   Buffer<Complex> work_;
   Buffer<Complex> previous_;
   T step_;
+  EdgeWatch watch_;
+  T earlier_residual_ = std::numeric_limits<T>::max();
 };
 
 }  // namespace detail
@@ -110,7 +147,8 @@ class ImaginaryFlow {
 /// Plain imaginary-time splitting from `start`, with the result and the errors of ground_state(), which is
 /// much faster. The step is halved whenever the state has settled above the tolerance, because a step leaves
 /// a residual of O(step^2). So the default tolerance is only 1e-5 of the energy scale. Progress is reported
-/// every 50 steps.
+/// every 50 steps. Conjugate gradients finish what the flow cannot: the choice among several wells, and the
+/// verdict on a cloud that stays at the box's edge.
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] GroundState<Dim, Real> imaginary_time(State<Dim, Real> start, const E& equation,
                                                     detail::Given<Time<Real>> step,
@@ -121,7 +159,8 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
   detail::require_stationary_problem(start.grid(), equation, time, options);
   detail::Descent<Dim, Real> descent(start.grid(), equation, time, options);
   descent.adopt(start);
-  return detail::ImaginaryFlow<Dim, Real>(descent, step).run(std::move(start));
+  const auto standing = detail::ImaginaryFlow<Dim, Real>(descent, step).run(start);
+  return standing ? descent.accept(std::move(start), *standing) : descent.refine(std::move(start));
 }
 
 }  // namespace rotgpe

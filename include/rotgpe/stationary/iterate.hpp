@@ -1,23 +1,9 @@
 #pragma once
 
 #include <rotgpe/stationary/functional.hpp>
+#include <rotgpe/stationary/standing.hpp>
 
 namespace rotgpe::detail {
-
-/// How good a state is.
-template <RealScalar T>
-struct Standing {
-  T energy = 0;
-  T interaction_energy = 0;
-  T kinetic_energy = 0;  ///< <K>, at the last refresh
-  T residual = 0;
-  std::vector<T> chemical_potentials;
-  /// Of each component: <K> + |<f>| per particle, which unlike mu ignores a constant in V.
-  std::vector<T> scales;
-  T scale = 0;           ///< the largest of those
-  T residual_noise = 0;  ///< round-off may keep the residual from falling further
-  T energy_noise = 0;
-};
 
 /// A state with what H does to it. Both minimisers measure through this.
 template <int Dim, RealScalar Real>
@@ -29,7 +15,7 @@ struct Iterate {
   Complex* psi = nullptr;
   Buffer<Complex> linear = functional.template field<Complex>();  ///< (K + U + R) psi
   Buffer<Real> f = functional.template field<Real>();
-  Standing<T> standing{};
+  Standing<T> standing{std::vector<ComponentStanding<T>>(slot(functional.components()))};
 
   /// Normalises psi and computes all but the residual anew, for two transforms.
   void refresh() {
@@ -38,21 +24,20 @@ struct Iterate {
     const auto kinetic = functional.overlap(psi, linear.data());
     functional.add_pointwise(psi, linear.data());
     const auto integrals = evaluate(psi);
-    standing.scales.clear();
-    standing.kinetic_energy = 0;
-    for (int c = 0; c < functional.components(); ++c) {
-      standing.kinetic_energy += kinetic[slot(c)][0];
-      const T particles = kinetic[slot(c)][0] + std::abs(integrals[slot(c)][nonlinear_part]);
-      standing.scales.push_back(std::max(particles / functional.mass(c), box_energy(c)));
-    }
-    standing.scale = *std::max_element(standing.scales.begin(), standing.scales.end());
-    T largest_mu = 0;
-    for (const T mu : standing.chemical_potentials) largest_mu = std::max(largest_mu, std::abs(mu));
-    T highest = largest_mu + standing.scale;
-    for (int l = 0; l < Dim; ++l) highest += functional.kinetic().highest(l);
     constexpr T epsilon = std::numeric_limits<Real>::epsilon();
-    standing.residual_noise = 4 * epsilon * highest;
-    standing.energy_noise = 64 * epsilon * (largest_mu + standing.scale) * functional.total_mass();
+    standing.kinetic_energy = standing.scale = standing.energy_noise = 0;
+    for (int c = 0; c < functional.components(); ++c) {
+      ComponentStanding<T>& part = standing.components[slot(c)];
+      const T particles = functional.mass(c);
+      part.kinetic = kinetic[slot(c)][0] / particles;
+      part.mean_field = integrals[slot(c)][nonlinear_part] / particles;
+      part.scale = std::max(part.kinetic + std::abs(part.mean_field), box_energy(c));
+      part.weight = particles * part.scale;
+      part.residual_noise = 4 * epsilon * (std::abs(part.mu) + part.scale + highest_kinetic_energy(c));
+      standing.kinetic_energy += kinetic[slot(c)][0];
+      standing.scale += part.weight / functional.total_mass();
+      standing.energy_noise += 64 * epsilon * (std::abs(part.mu) + part.scale) * particles;
+    }
   }
 
   /// Positions in the result of evaluate().
@@ -66,44 +51,68 @@ struct Iterate {
         [direction, u = psi, a = linear.data(), g = f.data()](int /*c*/, Index begin, Index end) {
           std::array<T, 5> sums{};
           for (Index i = begin; i < end; ++i) {
-            const Real density = squared_modulus(u[i]);
-            const Real overlap = real_product(direction[i], u[i]);
+            const auto value = widened(u[i]);
+            const T density = squared_modulus(value);
+            const T overlap = real_product(widened(direction[i]), value);
             sums[mass] += density;
-            sums[linear_part] += real_product(u[i], a[i]);
+            sums[linear_part] += real_product(value, widened(a[i]));
             sums[nonlinear_part] += g[i] * density;
             sums[along_psi] += overlap;
-            sums[along_gradient] += real_product(direction[i], a[i]) + g[i] * overlap;
+            sums[along_gradient] += real_product(widened(direction[i]), widened(a[i])) + g[i] * overlap;
           }
           return sums;
         }));
     standing.energy = standing.interaction_energy;
-    standing.chemical_potentials.clear();
-    for (const auto& sums : integrals) {
+    for (std::size_t c = 0; c < integrals.size(); ++c) {
+      const auto& sums = integrals[c];
       standing.energy += sums[linear_part];
-      standing.chemical_potentials.push_back((sums[linear_part] + sums[nonlinear_part]) / sums[mass]);
+      standing.components[c].mu = (sums[linear_part] + sums[nonlinear_part]) / sums[mass];
     }
     return integrals;
   }
 
   /// Writes H psi - mu psi, which is half the energy's gradient under the constraints, and updates its norm.
   void write_residual(Complex* residual) {
-    const auto squares = functional.template integrate<1>(
+    const auto squares = functional.template integrate<2>(
         [&, u = psi, a = linear.data(), g = f.data()](int c, Index begin, Index end) {
-          const auto mu = static_cast<Real>(standing.chemical_potentials[slot(c)]);
+          const auto mu = static_cast<Real>(standing.of(c).mu);
           for (Index i = begin; i < end; ++i) residual[i] = a[i] + (g[i] - mu) * u[i];
-          return std::array{sum_of_squares(residual + begin, end - begin)};
+          return std::array{sum_of_squares(residual + begin, end - begin),
+                            functional.exchanges_mass() ? sum_of_squares(u + begin, end - begin) : T(0)};
         });
-    T sum = 0;
-    for (const auto& square : squares) sum += square[0];
-    standing.residual = std::sqrt(sum / functional.total_mass());
+    const auto pooled = functional.pooled(squares);
+    standing.residual = 0;
+    for (int c = 0; c < functional.components(); ++c) {
+      ComponentStanding<T>& part = standing.components[slot(c)];
+      part.residual = std::sqrt(pooled[slot(c)][0] / functional.mass(c));
+      standing.residual = std::max(standing.residual, part.residual);
+      if (!functional.exchanges_mass()) continue;
+      // What is only left over from the start, or round-off, has a residual of its own size times the scale.
+      const T trusted = T(1e-3) * part.scale;
+      const auto [own_square, own_mass] = squares[slot(c)];
+      part.is_populated = own_square < trusted * trusted * own_mass;
+      part.share = own_mass / functional.total_mass();
+    }
   }
 
  private:
   /// Of the longest wave in the box.
-  [[nodiscard]] T box_energy(int component) const {
+  [[nodiscard]] T box_energy(int c) const {
     const auto& widths = functional.grid().half_widths();
     const T k = std::numbers::pi_v<T> / (2 * *std::max_element(widths.begin(), widths.end()));
-    return k * k / (2 * functional.kinetic().particle_mass(component));
+    return k * k / (2 * functional.kinetic().particle_mass(lightest_with(c)));
+  }
+
+  [[nodiscard]] T highest_kinetic_energy(int c) const {
+    return functional.kinetic().highest(lightest_with(c));
+  }
+
+  /// Of the components that share their mass with this one.
+  [[nodiscard]] int lightest_with(int c) const {
+    for (int d = 0; functional.exchanges_mass() && d < functional.components(); ++d) {
+      if (functional.kinetic().particle_mass(d) < functional.kinetic().particle_mass(c)) c = d;
+    }
+    return c;
   }
 };
 

@@ -29,8 +29,12 @@ class Minimiser {
   /// Whether several line searches in a row have found nothing lower.
   [[nodiscard]] bool is_stuck() const { return failed_searches_ >= 4; }
 
-  /// Works on this state, in place, from now on.
-  void start(State<Dim, Real>& state) {
+  /// Works on this state, in place, from now on. If it is not kept real, round-off starts the phases of wells
+  /// that barely touch on a walk of thousands of iterations.
+  void start(State<Dim, Real>& state, const ResidualGoal<T>& goal, bool keep_real) {
+    if (keep_real) state.values().imag().setZero();
+    keep_real_ = keep_real;
+    goal_ = goal;
     current_.psi = state.values().data();
     iterations_ = 0;
     failed_searches_ = 0;
@@ -77,10 +81,11 @@ class Minimiser {
         functional_.pooled(functional_.template integrate<4>([&](int /*c*/, Index begin, Index end) {
           std::array<T, 4> sums{};
           for (Index i = begin; i < end; ++i) {
-            sums[0] -= 2 * times(std::conj(turned[i]), residual[i]).imag();
-            sums[1] += squared_modulus(turned[i]);
-            sums[2] += real_product(psi[i], turned[i]);
-            sums[3] += squared_modulus(psi[i]);
+            const auto change = widened(turned[i]);
+            sums[0] -= 2 * times(std::conj(change), widened(residual[i])).imag();
+            sums[1] += squared_modulus(change);
+            sums[2] += real_product(widened(psi[i]), change);
+            sums[3] += squared_modulus(widened(psi[i]));
           }
           return sums;
         }));
@@ -99,49 +104,61 @@ class Minimiser {
   }
 
  private:
+  static constexpr T shift_per_scale = T(0.6);  // alpha; a first step of as much is a time of 1 / scale
+
   struct Trial {
     T step = 0;
     T slope = 0;  // half the energy's derivative
   };
 
-  /// S (1 + K / alpha)^-1 S times the residual. S^-2 = 1 + (U + f - mu)_+ / alpha damps the outskirts. A
-  /// change of the modulus also costs interaction energy, unlike one of the phase, so there S^-2 has
-  /// 2 f / alpha more: this gives the soft motions of vortices their due. The product damps short waves in
-  /// the outskirts twice, which an added Jacobi term makes up for. Overwrites f.
+  /// S (alpha + K)^-1 S times the residual, which has the unit of psi. S^-2 = 1 + (U + f - mu)_+ / alpha
+  /// damps the outskirts. A change of the modulus also costs interaction energy, unlike one of the phase, so
+  /// there S^-2 has 2 f / alpha more: this gives the soft motions of vortices their due. The product damps
+  /// short waves in the outskirts twice, which an added Jacobi term makes up for. Overwrites f.
   void precondition() {
-    std::vector<T> alphas = standing().scales;
-    for (T& alpha : alphas) alpha *= T(0.6);
-    T highest = 0;
-    for (int l = 0; l < Dim; ++l) highest += functional_.kinetic().highest(l);
+    std::vector<T> alphas;
+    for (const auto& part : standing().components) alphas.push_back(shift_per_scale * part.scale);
+    const T volume = functional_.grid().cell_volume() * static_cast<T>(functional_.grid().size());
+    const auto per_amplitude = [&](int c) {
+      return static_cast<Real>(std::sqrt(volume / functional_.mass(c)));
+    };
     const Complex* psi = current_.psi;
     const Complex* residual = work_.data();
     const Real* u = functional_.potential();
     Complex* z = preconditioned_.data();
     Real* of_phase = damping_.data();
-    Real* of_modulus = current_.f.data();  // what it adds, over the density
+    Real* of_modulus = current_.f.data();  // what it adds, over the density in units of its mean
     functional_.for_ranges([&](int c, Index begin, Index end) {
       using Range = Eigen::Map<Eigen::Array<Real, Eigen::Dynamic, 1>>;
       const auto alpha = static_cast<Real>(alphas[slot(c)]);
-      const auto mu = static_cast<Real>(standing().chemical_potentials[slot(c)]);
+      const auto mu = static_cast<Real>(standing().of(c).mu);
       Range s(of_phase + begin, end - begin);
       Range t(of_modulus + begin, end - begin);
       s = alpha + (Range(const_cast<Real*>(u) + begin, end - begin) + t - mu).max(Real(0));
       t = (alpha / (s + 2 * t.max(Real(0)))).sqrt();
       s = (alpha / s).sqrt();
-      constexpr Real tiny = std::numeric_limits<Real>::min() / std::numeric_limits<Real>::epsilon();
+      constexpr Real tiny = std::numeric_limits<Real>::epsilon() * std::numeric_limits<Real>::epsilon();
+      const Real unit = per_amplitude(c);
+      const Real gain = moves_[slot(c)] ? 1 / alpha : 0;
       for (Index i = begin; i < end; ++i) {
-        of_modulus[i] = (of_modulus[i] - of_phase[i]) / (squared_modulus(psi[i]) + tiny);
-        z[i] = of_phase[i] * residual[i] + (of_modulus[i] * real_product(psi[i], residual[i])) * psi[i];
+        const Complex shape = unit * psi[i];
+        const Complex change = gain * residual[i];
+        of_modulus[i] = (of_modulus[i] - of_phase[i]) / (squared_modulus(shape) + tiny);
+        z[i] = of_phase[i] * change + (of_modulus[i] * real_product(shape, change)) * shape;
       }
     });
     functional_.kinetic().smooth(z, alphas);
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      const auto stiffest = static_cast<Real>(highest / alphas[slot(c)]);
+      const auto stiffest = static_cast<Real>(functional_.kinetic().highest(c) / alphas[slot(c)]);
+      const Real unit = per_amplitude(c);
+      const Real gain = moves_[slot(c)] ? static_cast<Real>(1 / alphas[slot(c)]) : 0;
       for (Index i = begin; i < end; ++i) {
         const Real square = of_phase[i] * of_phase[i];
-        z[i] = of_phase[i] * z[i] + (of_modulus[i] * real_product(psi[i], z[i])) * psi[i] +
-               square / (1 + stiffest * square) * residual[i];
+        const Complex shape = unit * psi[i];
+        z[i] = of_phase[i] * z[i] + (of_modulus[i] * real_product(shape, z[i])) * shape +
+               gain * square / (1 + stiffest * square) * residual[i];
       }
+      for (Index i = begin; keep_real_ && i < end; ++i) z[i].imag(0);
     });
   }
 
@@ -151,6 +168,7 @@ class Minimiser {
     const Complex* residual = work_.data();
     const Complex* z = preconditioned_.data();
     Complex* p = direction_.data();
+    if (std::exchange(moves_, components_to_move(standing(), goal_)) != moves_) previous_product_ = 0;
     T with_previous = 0;
     for (const auto& part : functional_.overlap(residual, z)) with_previous += part[0];
     precondition();
@@ -159,11 +177,13 @@ class Minimiser {
         functional_.pooled(functional_.template integrate<5>([&](int /*c*/, Index begin, Index end) {
           std::array<T, 5> sums{};
           for (Index i = begin; i < end; ++i) {
-            sums[psi_psi] += squared_modulus(psi[i]);
-            sums[psi_z] += real_product(psi[i], z[i]);
-            sums[psi_p] += real_product(psi[i], p[i]);
-            sums[residual_z] += real_product(residual[i], z[i]);
-            sums[residual_p] += real_product(residual[i], p[i]);
+            const auto value = widened(psi[i]);
+            const auto gradient = widened(residual[i]);
+            sums[psi_psi] += squared_modulus(value);
+            sums[psi_z] += real_product(value, widened(z[i]));
+            sums[psi_p] += real_product(value, widened(p[i]));
+            sums[residual_z] += real_product(gradient, widened(z[i]));
+            sums[residual_p] += real_product(gradient, widened(p[i]));
           }
           return sums;
         }));
@@ -210,7 +230,7 @@ class Minimiser {
     Trial trial{to};
     for (int c = 0; c < functional_.components(); ++c) {
       const auto& sums = integrals[slot(c)];
-      const T mu = standing().chemical_potentials[slot(c)];
+      const T mu = standing().of(c).mu;
       trial.slope += scale(c, to) * (sums[Current::along_gradient] - mu * sums[Current::along_psi]);
     }
     return trial;
@@ -231,7 +251,7 @@ class Minimiser {
     Trial low{0, first_slope};
     Trial high;
     Trial here;
-    T next = std::min(longest, step_ > 0 ? step_ : 1 / standing().scale);
+    T next = std::min(longest, step_ > 0 ? step_ : shift_per_scale);
     constexpr int most_trials = 12;
     for (int trials = 1; trials <= most_trials; ++trials) {
       here = move(here.step, next);
@@ -266,6 +286,9 @@ class Minimiser {
   Buffer<Real> damping_;
   std::vector<T> masses_;                  // at the start of the line
   std::vector<std::array<T, 1>> lengths_;  // |direction|^2
+  ResidualGoal<T> goal_;
+  bool keep_real_ = false;
+  std::vector<bool> moves_;
   std::uint64_t iterations_ = 0;
   int failed_searches_ = 0;
   T previous_product_ = 0;  // of the residual with its preconditioned self; 0 forgets the direction

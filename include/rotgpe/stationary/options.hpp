@@ -24,11 +24,12 @@ struct GroundStateOptions {
   long double mass = 1;
   /// In place of `mass`: one for each component of a mixture without a Rabi coupling.
   std::vector<double> component_masses{};
-  /// For the residual. The default follows the precision and the state's energy scale: about 1e-10 in double.
+  /// For each component's residual. The default follows the precision and its energy scale: about 1e-10 in
+  /// double.
   std::optional<double> tolerance{};
   /// For each start, and again for the refinement. By default 20000, or a million steps in imaginary time.
   std::optional<std::int64_t> max_iterations{};
-  /// How many starts the search tries. The default grows with the number of vortices.
+  /// How many starts the search tries. The default grows with the number of vortices and of wells.
   std::optional<int> starts{};
   std::uint64_t seed = 0;
   /// Of the result; the operators are frozen then. By default that of the start, or 0.
@@ -48,7 +49,7 @@ struct GroundState {
   Real energy = 0;
   Real chemical_potential = 0;  ///< of a mixture, the mean weighted by mass
   std::vector<Real> component_chemical_potentials{};
-  Real residual = 0;  ///< |H psi - mu psi| / |psi| in the L2 norm
+  Real residual = 0;  ///< |H psi - mu psi| / |psi| in the L2 norm, of the worst component
   int starts = 0;
   std::int64_t iterations = 0;  ///< of all starts together
   std::int64_t transforms = 0;  ///< d-dimensional ones; those on a coarse grid count by its share of points

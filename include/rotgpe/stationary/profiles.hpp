@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rotgpe/stationary/functional.hpp>
+#include <rotgpe/stationary/standing.hpp>
 
 namespace rotgpe::detail {
 
@@ -8,6 +9,7 @@ namespace rotgpe::detail {
 template <RealScalar Real>
 struct Profile {
   Axis<Real> axis;
+  std::optional<int> component;  ///< empty for the whole state
   std::vector<long double> at_point;
   std::vector<long double> in_mode;
 
@@ -29,21 +31,26 @@ struct Profile {
   }
 };
 
+/// One for each component that is to be judged by itself, and where mass is exchanged one for the whole.
 template <int Dim, RealScalar Real>
-Profile<Real> profile_along(int l, Sweeper<Dim, Real>& sweeper, const State<Dim, Real>& state) {
+std::vector<Profile<Real>> profiles_along(int l, Functional<Dim, Real>& functional,
+                                          const State<Dim, Real>& state,
+                                          const Standing<Time<Real>>& standing) {
+  Sweeper<Dim, Real>& sweeper = functional.sweeper();
   const AxisTransform<Real>& transform = sweeper.transform(l);
   const Index n = transform.axis().points;
-  ThreadSums sums(sweeper.threads(), 2 * n);
+  const int components = state.components();
+  ThreadSums sums(sweeper.threads(), 2 * n * components);
   sweeper.read(state.values().data(), l, [&](const Batch<Real>& batch) {
-    long double* sum = sums.of(batch.thread);
-    for (int c = 0; c < state.components(); ++c) {
+    for (int c = 0; c < components; ++c) {
+      long double* sum = sums.of(batch.thread) + 2 * n * c;
       transform.forward(batch.lines(c), batch.scratch);
       for (Index j = 0; j < n; ++j) {
         Time<Real> at_point = 0;
         Time<Real> in_mode = 0;
         for (Index i = 0; i < batch.count; ++i) {
-          at_point += squared_modulus(batch.line(c, i)[j]);
-          in_mode += squared_modulus(batch.scratch[i * n + j]);
+          at_point += squared_modulus(widened(batch.line(c, i)[j]));
+          in_mode += squared_modulus(widened(batch.scratch[i * n + j]));
         }
         sum[j] += at_point;
         sum[n + j] += transform.weight(j) * in_mode;
@@ -52,9 +59,22 @@ Profile<Real> profile_along(int l, Sweeper<Dim, Real>& sweeper, const State<Dim,
   });
   const std::span<long double> total = sums.total();
   state.grid().distribution().sum(total);
-  const long double mass = std::accumulate(total.begin(), total.begin() + n, 0.0L);
-  for (long double& sum : total) sum /= mass;
-  return {transform.axis(), {total.begin(), total.begin() + n}, {total.begin() + n, total.end()}};
+  std::vector<Profile<Real>> profiles;
+  const auto add = [&](std::optional<int> component) {
+    std::vector<long double> shares(slot(2 * n));
+    for (Index k = 0; k < 2 * n * components; ++k) {
+      if (!component || k / (2 * n) == *component) shares[slot(k % (2 * n))] += total[slot(k)];
+    }
+    const auto middle = shares.begin() + n;
+    const long double mass = std::accumulate(shares.begin(), middle, 0.0L);
+    for (long double& share : shares) share /= mass;
+    profiles.push_back({transform.axis(), component, {shares.begin(), middle}, {middle, shares.end()}});
+  };
+  if (components == 1 || functional.exchanges_mass()) add(std::nullopt);
+  for (int c = 0; components > 1 && c < components; ++c) {
+    if (standing.of(c).is_populated) add(c);
+  }
+  return profiles;
 }
 
 /// The least size from `points` on whose factors FFTW is fast for.
@@ -70,7 +90,8 @@ inline Index smooth_size(Index points) {
 
 /// A grid just good enough to rank states like this one by their energy; its own if that saves little.
 template <int Dim, RealScalar Real>
-Grid<Dim, Real> coarse_grid_for(Functional<Dim, Real>& functional, const State<Dim, Real>& state) {
+Grid<Dim, Real> coarse_grid_for(Functional<Dim, Real>& functional, const State<Dim, Real>& state,
+                                const Standing<Time<Real>>& standing) {
   constexpr long double lost_outside = 1e-7L;
   constexpr long double lost_above = 1e-6L;
   constexpr long double notch = 0.02L;
@@ -78,13 +99,18 @@ Grid<Dim, Real> coarse_grid_for(Functional<Dim, Real>& functional, const State<D
   auto points = grid.points();
   auto half_widths = grid.half_widths();
   for (int l = 0; l < Dim; ++l) {
-    const Profile<Real> profile = profile_along(l, functional.sweeper(), state);
-    long double width = 1;
-    long double band = 1;
-    // A long-range kernel may need the empty space.
-    while (!functional.is_nonlocal() && width > 2 * notch && profile.outside(width - notch) < lost_outside)
-      width -= notch;
-    while (band > 2 * notch && profile.above(band - notch) < lost_above) band -= notch;
+    long double width = 0;
+    long double band = 0;
+    for (const Profile<Real>& profile : profiles_along(l, functional, state, standing)) {
+      long double share = 1;
+      // A long-range kernel may need the empty space.
+      while (!functional.is_nonlocal() && share > 2 * notch && profile.outside(share - notch) < lost_outside)
+        share -= notch;
+      width = std::max(width, share);
+      share = 1;
+      while (share > 2 * notch && profile.above(share - notch) < lost_above) share -= notch;
+      band = std::max(band, share);
+    }
     width = std::min(1.0L, 1.05L * width);  // for states with more vortices
     const Index fewer = smooth_size(std::llround(width * band * static_cast<long double>(points[slot(l)])));
     if (fewer >= points[slot(l)]) continue;

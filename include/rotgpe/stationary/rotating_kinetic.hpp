@@ -44,10 +44,11 @@ class RotatingKinetic {
   /// Made for all components of one field.
   [[nodiscard]] Sweeper<Dim, Real>& sweeper() { return sweeper_; }
 
-  /// The largest k^2 / (2 m) on one axis.
-  [[nodiscard]] T highest(int axis) const {
-    const T k = sweeper_.grid().axis(axis).highest_wavenumber();
-    return k * k / (2 * *std::min_element(particle_masses_.begin(), particle_masses_.end()));
+  /// A component's largest k^2 / (2 m).
+  [[nodiscard]] T highest(int component) const {
+    T sum = 0;
+    for (const AxisWork& work : axes_) sum += work.highest_half_square;
+    return sum / particle_mass(component);
   }
 
   /// out = K in.
@@ -88,8 +89,10 @@ class RotatingKinetic {
     const int first_in_modes = speed_ == 0 ? 1 : 2;
     const auto rest = [&](const Line<Dim, Real>& line, int c) {
       T sum = shifts[slot(c)];
-      for (int l = first_in_modes; l < Dim; ++l)
-        sum += axes_[slot(l)].half_squares[line.index[slot(l)]] / particle_mass(c);
+      for (int l = first_in_modes; l < Dim; ++l) {
+        const AxisWork& work = axes_[slot(l)];
+        sum += work.highest_half_square / particle_mass(c) * work.squares[line.index[slot(l)]];
+      }
       return static_cast<Real>(sum);
     };
     const auto outer = [&](Symbol& symbol, const Line<Dim, Real>& line, int c) {
@@ -123,7 +126,8 @@ class RotatingKinetic {
  private:
   struct AxisWork {
     AxisTransform<Real> transform;
-    Buffer<Real> half_squares;
+    T highest_half_square;  // k_max^2 / 2
+    Buffer<Real> squares;   // (k / k_max)^2, since 1 / m alone may leave float's range
     Buffer<Real> wavenumbers;
   };
 
@@ -138,10 +142,12 @@ class RotatingKinetic {
     Axis<Real> axis = sweeper_.grid().axis(l);
     if (turns(l)) axis.basis = Basis::fourier;
     // Batches depend on the axis alone, so these plans serve both sweepers.
-    AxisWork work{AxisTransform<Real>(axis, sweeper_.batch_lines(l)), Buffer<Real>(axis.points),
-                  Buffer<Real>(axis.points)};
+    const T k_max = axis.highest_wavenumber();
+    AxisWork work{AxisTransform<Real>(axis, sweeper_.batch_lines(l)), k_max * k_max / 2,
+                  Buffer<Real>(axis.points), Buffer<Real>(axis.points)};
     for (Index j = 0; j < axis.points; ++j) {
-      work.half_squares[j] = axis.wavenumber(j) * axis.wavenumber(j) / 2;
+      const T share = axis.wavenumber(j) / k_max;
+      work.squares[j] = static_cast<Real>(share * share);
       work.wavenumbers[j] = work.transform.odd_wavenumber(j);
     }
     axes_.push_back(std::move(work));
@@ -172,7 +178,7 @@ class RotatingKinetic {
     const T velocity = turns(line.axis) ? speed_ * lever(line) : 0;
     const T mass = particle_mass(component);
     Symbol symbol = scratch_symbol(line);
-    symbol = static_cast<Real>(1 / mass) * Symbol(work.half_squares.data(), line.size) -
+    symbol = static_cast<Real>(work.highest_half_square / mass) * Symbol(work.squares.data(), line.size) -
              static_cast<Real>(velocity) * wavenumbers(line.axis) +
              static_cast<Real>(mass * velocity * velocity / 2);
     if (shape) shape(symbol, line, component);

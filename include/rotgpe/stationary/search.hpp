@@ -1,7 +1,9 @@
 #pragma once
 
 #include <rotgpe/stationary/descent.hpp>
+#include <rotgpe/stationary/rank.hpp>
 #include <rotgpe/stationary/seeded_starts.hpp>
+#include <rotgpe/stationary/well_starts.hpp>
 
 namespace rotgpe::detail {
 
@@ -32,9 +34,9 @@ class Search {
     for (Field& finalist : finalists) finalist = regrid(finalist, fine.grid());
     if (finalists.size() == 1) return std::move(finalists[0]);
     Minimiser<Dim, Real> minimiser(fine);
-    relax(minimiser, finalists[0], 100, unbeaten, 0);
-    const T first = minimiser.standing().energy - margin(minimiser.standing());
-    relax(minimiser, finalists[1], 100, first, 0);
+    relax(fine, minimiser, finalists[0], 100, unbeaten, 0);
+    const T first = minimiser.standing().energy - energy_margin(minimiser.standing());
+    relax(fine, minimiser, finalists[1], 100, first, 0);
     return std::move(finalists[minimiser.standing().energy < first ? 1 : 0]);
   }
 
@@ -42,93 +44,93 @@ class Search {
   static constexpr T unbeaten = std::numeric_limits<T>::max();
   static constexpr T coarse_error = 5e-5;  // of the energy per particle, relative to its scale
 
-  struct Rank {
-    bool sound = false;
-    T energy = unbeaten;
-    T mu = unbeaten;  // tells different minima from turned copies of one
-
-    [[nodiscard]] bool beats(const Rank& other, T margin) const {
-      return sound == other.sound ? energy < other.energy - margin : sound;
-    }
-  };
-
-  /// Keeps round-off from deciding between copies of one state.
-  [[nodiscard]] T margin(const Standing<T>& standing) const {
-    return T(1e-7) * standing.scale * descent_.functional().total_mass() + standing.energy_noise / 16;
-  }
-
   /// Relaxes one lattice a little, to see what space and what wavenumbers such states need.
   Grid<Dim, Real> probe() {
     Functional<Dim, Real>& fine = descent_.functional();
     Field state = fine.empty_state();
     SeededStarts<Dim, Real>(fine, state, descent_.options().seed).write(0, state, state);
     Minimiser<Dim, Real> minimiser(fine);
-    relax(minimiser, state, 30, unbeaten, 0);
-    return coarse_grid_for(fine, state);
+    relax(fine, minimiser, state, 30, unbeaten, 0);
+    return coarse_grid_for(fine, state, minimiser.standing());
   }
 
   /// The best state, and another minimum if one comes within `doubt` of it.
   std::vector<Field> finalists_on(Functional<Dim, Real>& functional, T doubt) {
     Field state = functional.empty_state();
     SeededStarts<Dim, Real> starts(functional, state, descent_.options().seed);
-    const int count = descent_.options().starts.value_or(starts.count());
+    std::optional<WellStarts<Dim, Real>> in_wells;
     std::vector<Field> finalists;
     finalists.push_back(functional.empty_state());
     if (doubt > 0) finalists.push_back(functional.empty_state());
     Minimiser<Dim, Real> minimiser(functional);
     const Standing<T>& standing = minimiser.standing();
-    Rank best;
-    Rank second;
+    Rank<T> best;
+    Rank<T> second;
     T rival = unbeaten;
-    for (int k = 0; k < count; ++k) {
+    for (int k = 0;; ++k) {
+      const int past_shapes = k - starts.count();
+      if (past_shapes == 0) in_wells.emplace(functional, descent_.wells(), best.standing, best.collapsed);
+      const int wells = in_wells ? in_wells->count() : 0;
+      if (k == descent_.options().starts.value_or(starts.count() + wells)) break;
       ++descent_.effort().starts;
-      starts.write(k, state, finalists[0]);
-      relax(minimiser, state, 600, rival, doubt / 10);
-      const auto error = artefact(functional, state, standing, descent_.options().health_limits);
-      // A metastable cloud counts for more than a collapsed or dissolved one, whatever their energies. But
-      // if the rotation flings a start out to a lower energy, the trap does not hold.
-      const bool flung_out =
-          error && error->reason() == NoGroundStateError::Reason::not_confined && functional.speed() != 0;
-      Rank rank{!error || flung_out, standing.energy, standing.chemical_potentials[0]};
-      const bool distinct = std::abs(rank.mu - best.mu) > 4 * doubt * standing.scale;
-      if (rank.beats(best, margin(standing))) {
+      const bool in_well = in_wells && past_shapes < wells;
+      if (in_well) {
+        in_wells->write(past_shapes, state, finalists[0]);
+      } else {
+        starts.write(k - wells, state, finalists[0]);
+      }
+      relax(functional, minimiser, state, 600, rival, doubt / 10);
+      const auto artefact = find_artefact(functional, state, standing, descent_.options().health_limits);
+      Rank<T> rank = rank_of(functional, state, standing, artefact);
+      // mu tells different minima from turned copies of one.
+      const bool distinct =
+          k > 0 && std::abs(standing.of(0).mu - best.standing.of(0).mu) > 4 * doubt * standing.scale;
+      if (rank.beats(best)) {
         std::swap(best, rank);
         std::swap(finalists[0], state);
-        starts.reward();
-        if (best.sound) rival = best.energy + doubt * standing.scale * functional.total_mass();
-        if (flung_out && doubt == 0) break;  // a coarse grid's box is tight, so its verdict is not final
+        if (!in_well) starts.reward();
+        if (best.counts) rival = best.energy + doubt * standing.scale * functional.total_mass();
+        // The trap does not hold. A coarse grid's box is tight, so its verdict is not final.
+        if (artefact && best.counts && functional.speed() != 0 && doubt == 0) break;
       }
-      if (doubt > 0 && distinct && rank.beats(second, margin(standing))) {
+      if (doubt > 0 && distinct && rank.beats(second)) {
         second = rank;
         std::swap(finalists[1], state);
       }
     }
-    if (doubt > 0 && (!second.sound || second.energy > rival)) finalists.pop_back();
-    // Without rotation and exchange the modulus has no more energy, and no sign is trapped in a side well.
-    if (functional.speed() == 0 && !functional.exchanges_mass()) {
-      for (std::complex<Real>& value : finalists[0].values()) value = std::sqrt(squared_modulus(value));
-    }
+    if (doubt > 0 && (!second.counts || second.energy > rival)) finalists.pop_back();
+    if (functional.is_real()) take_modulus(finalists[0]);
     return finalists;
   }
 
-  /// Ends early where the energy falls too slowly to reach `rival`, or to change by the relative `accuracy`.
-  void relax(Minimiser<Dim, Real>& minimiser, Field& state, std::int64_t most, T rival, T accuracy) {
+  /// Ends early where the energy falls too slowly to reach `rival` or to change by the relative `accuracy`,
+  /// and where the cloud stays at the box's edge.
+  void relax(Functional<Dim, Real>& functional, Minimiser<Dim, Real>& minimiser, Field& state,
+             std::int64_t most, T rival, T accuracy) {
     constexpr int window = 20;
     constexpr T patience = 10;  // windows
+    const ResidualGoal<T> goal{T(2e-5)};
     most = std::min(most, descent_.options().max_iterations.value_or(most));
     const Standing<T>& standing = minimiser.standing();
-    minimiser.start(state);
+    minimiser.start(state, goal, functional.is_real());
     T earlier = standing.energy;
+    EdgeWatch watch;
     for (std::int64_t iteration = 1; iteration <= most && !minimiser.is_stuck(); ++iteration) {
-      if (standing.residual <= std::max(T(2e-5) * standing.scale, standing.residual_noise)) return;
+      if (goal.is_met(standing)) return;
       minimiser.iterate();
       ++descent_.effort().iterations;
       descent_.report(standing);
       if (iteration % window != 0) continue;
-      const T prospect = patience * (earlier - standing.energy);
-      if (standing.energy - prospect > rival) return;
-      if (prospect < accuracy * standing.scale * descent_.functional().total_mass()) return;
-      earlier = standing.energy;
+      const T prospect = patience * (std::exchange(earlier, standing.energy) - standing.energy);
+      if (standing.is_minority(goal.furthest(standing))) {
+        if (standing.energy - std::abs(prospect) - energy_margin(standing) > rival) return;
+      } else if (standing.energy - prospect > rival ||
+                 prospect < accuracy * standing.scale * functional.total_mass()) {
+        return;
+      }
+      if (watch.is_hopeless(find_artefact(functional, state, standing, descent_.options().health_limits),
+                            standing))
+        return;
     }
   }
 

@@ -141,7 +141,16 @@ class SeededStarts {
     profile_.write(state);
     for (int c = 0; c < state.components(); ++c) add_lattice(state, c, planned ? k : k / 2);
     ripple(state, functional_.components() > 1 && k % 3 == 2 ? 0.7 : 0.05);
+    if (Dim == 3 && functional_.may_attract()) gather_along_axis(state);
     mix_phases(state);
+  }
+
+  /// Without an axial trap, a cloud that binds itself would do so anywhere, also across the box's edge.
+  void gather_along_axis(Field& state) const {
+    for (int c = 0; c < state.components(); ++c) {
+      if (profile_.extent(c).radius[Dim - 1] < 0.99 * state.grid().half_widths().back()) continue;
+      modulate(state, c, [](const Point<Dim>& y) { return std::exp(-2 * y[Dim - 1] * y[Dim - 1]); });
+    }
   }
 
   /// Centred on a site, between two, between three, or anywhere.

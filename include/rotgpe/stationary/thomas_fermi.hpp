@@ -40,9 +40,10 @@ class ThomasFermi {
   void write(State<Dim, Real>& state) const {
     std::complex<Real>* psi = state.values().data();
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) psi[i] = static_cast<Real>(std::sqrt(height(c, i)));
+      const T density_per_height = functional_.mass(c) / parts_[slot(c)].volume;
+      for (Index i = begin; i < end; ++i)
+        psi[i] = static_cast<Real>(std::sqrt(density_per_height * height(c, i)));
     });
-    if (functional_.exchanges_mass()) equalise(state);
     functional_.normalise(psi);
   }
 
@@ -60,11 +61,6 @@ class ThomasFermi {
     return std::max(T(0), part.depth - (functional_.potential()[i] - part.bottom));
   }
 
-  void equalise(State<Dim, Real>& state) const {
-    for (int c = 0; c < state.components(); ++c)
-      state.values(c) *= static_cast<Real>(1 / std::sqrt(parts_[slot(c)].volume));
-  }
-
   [[nodiscard]] T lowest(int c) const {
     const Index size = functional_.grid().local_size();
     const Real* u = functional_.potential() + c * size;
@@ -80,7 +76,7 @@ class ThomasFermi {
     const auto sums = functional_.template integrate<2>([&](int /*c*/, Index begin, Index end) {
       std::array<T, 2> sum{};
       for (Index i = begin; i < end; ++i) {
-        const T density = squared_modulus(psi[i]);
+        const T density = squared_modulus(widened(psi[i]));
         sum[0] += f[i] * density;
         sum[1] += density * density;
       }
@@ -101,7 +97,7 @@ class ThomasFermi {
             part.extent.deviation.cwiseAbs2().cwiseInverse().mean() / functional_.kinetic().particle_mass(c);
       return part.extent.height > needed;
     };
-    T low = part.depth > 0 ? part.depth : functional_.kinetic().highest(0) / 16;
+    T low = part.depth > 0 ? part.depth : functional_.kinetic().highest(c) / (16 * Dim);
     T high = low;
     if (too_deep(low)) {
       for (int k = 0; k < 60 && too_deep(low /= 4); ++k) high = low;
