@@ -78,7 +78,7 @@ struct Wells {
 
   template <class Real>
   double operator()(const Point<Dim, Real>& place) const {
-    const Point<Dim> x = place.template cast<double>();
+    const Point<Dim>& x = place.template cast<double>();
     double sum = slope * x[0];
     for (const auto& [centre, depth, width] : wells)
       sum -= depth * std::exp(-(x - centre).squaredNorm() / (2 * width * width));
