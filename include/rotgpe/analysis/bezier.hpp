@@ -1,8 +1,7 @@
 #pragma once
 
 // Complex polynomials on [0, 1] and on its square, in Bernstein's basis. Their values lie in the convex hull
-// of their control points, which closes in on them as they are halved. So a few numbers bound them
-// everywhere.
+// of their control points, which closes in on them as they are halved.
 
 #include <algorithm>
 #include <array>
@@ -139,8 +138,7 @@ inline bool valley_stays_below(const Patch& patch, double radius) {
 /// those points lie along the one valley f = 0. They are one stretch of it if |g| stays below `radius` there,
 /// as on a nodal line, or if g is monotonic along it, which it is where f_u g_v - f_v g_u keeps its sign.
 inline bool has_one_dip(const Patch& patch, double radius) {
-  // With room to spare, the bounds hold a little beyond the square too, where a curved valley may leave and
-  // return.
+  // So that the bounds hold a little beyond the square too, where a curved valley may leave and return.
   constexpr double margin = 2;
   const Complex diagonal = patch[degree][degree] - patch[0][0];
   const Complex antidiagonal = patch[degree][0] - patch[0][degree];

@@ -62,8 +62,7 @@ class HoleMap {
 
  private:
   static constexpr Index block = 8;  // cells that share one bound; fewer would mostly read their margins
-  /// A hole may take in values this much above the level. Without it, a plateau there would be split to the
-  /// end.
+  /// A hole may take in values this much above the level, or a plateau there would be split to the end.
   static constexpr double slack = 0.005;
   static constexpr std::uint8_t all_sides = 0b1111;
 

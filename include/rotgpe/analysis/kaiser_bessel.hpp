@@ -25,7 +25,7 @@ class KaiserBessel {
 
   /// The integral of w(u) exp(-i omega u), for the modes of a twice refined line: |omega| <= pi / 2.
   static long double transform(long double omega) {
-    const long double root = std::sqrt(beta * beta - omega * omega * (width * width / 4));
+    const long double root = std::sqrt(beta * beta - omega * omega * width * width / 4);
     return width * std::sinh(root) / root / peak();
   }
 
