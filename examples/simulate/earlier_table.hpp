@@ -76,8 +76,9 @@ class EarlierTable {
       has_header_ = fields == columns_;
       return true;
     }
-    const bool is_row = fields.size() == columns_.size() &&
-                        std::ranges::all_of(fields, [](auto field) { return number_in(field).has_value(); });
+    const bool is_row =
+        fields.size() == columns_.size() &&
+        std::all_of(fields.begin(), fields.end(), [](auto field) { return number_in(field).has_value(); });
     constexpr std::string_view after_a_kill("0123456789+-.e,\0", 16);
     if (!is_row && line.find_first_not_of(after_a_kill) == line.npos)
       return false;  // no line end: half a row

@@ -80,8 +80,12 @@ class Folder {
     const Path snapshots = series_files().directory();
     for (const Path& file : found) {
       if (file == checkpoint()) continue;
-      if (file.parent_path() != snapshots) permissions_[file] = std::filesystem::status(file).permissions();
-      rotgpe::detail::remove_file(file);
+      if (file.parent_path() == snapshots) {
+        rotgpe::detail::remove_file(file);  // if it is a link, its target may be another run's
+      } else {
+        permissions_[file] = std::filesystem::status(file).permissions();
+        rotgpe::detail::remove_file(rotgpe::detail::link_target(file));
+      }
     }
     ::rmdir(snapshots.c_str());  // fails on a link, and if something of the user's is inside
   }

@@ -28,6 +28,7 @@ class Settings {
                          ", but must be at least a millionth of --time");
       }
     }
+    require_drawable_window();
     if (!resuming_ && !overwriting_) folder_.require_no_results();
   }
 
@@ -158,6 +159,13 @@ class Settings {
                        stored.contains(name) ? shown(stored.at(name)) : "none",
                        "; leave it out with --resume");
     }
+  }
+
+  /// The pictures come last, when the earlier results are long gone.
+  void require_drawable_window() const {
+    constexpr double widest = 1e100;  // a grid's squared lengths and wavenumbers must be finite
+    if (number("window") <= widest && number("window") >= 1 / widest) return;
+    throw UsageError("--window is ", number("window"), ", but must be from ", 1 / widest, " to ", widest);
   }
 
   /// Later than the checkpoint's if that is from before an extension. 0 if there is no series of this run.

@@ -35,6 +35,9 @@ class Flags(ProgramTest):
             "--time 1 --time 2": "--time is given twice",
             "--resume=no": "--resume takes no value",
             "--snapshot-interval 1e-9": "--snapshot-interval is 1e-09",
+            "--window 1e300": "--window is 1e+300",
+            "--theta 0x10": "--theta is '0x10'",
+            "--theta 1e": "--theta is '1e'",
             "--resume": "does not exist",
         }.items():
             with self.subTest(flags):

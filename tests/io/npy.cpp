@@ -113,7 +113,7 @@ TEST_CASE("a potential comes from a .npy file") {
   const RealField<> values = RealField<>::LinSpaced(grid.size(), -1, 1);
   write_npy(scratch / "v.npy", grid, values);
   const TabulatedPotential potential(grid, read_npy_field(scratch / "v.npy", grid));
-  CHECK(std::ranges::equal(potential.values(), values));
+  CHECK(std::equal(potential.values().begin(), potential.values().end(), values.begin(), values.end()));
 }
 
 TEST_CASE("a bad .npy file is refused with the cause") {

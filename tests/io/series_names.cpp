@@ -101,6 +101,15 @@ assert [group.attrs["time"] for group in h5py.File("link.h5")["snapshots"].value
 )"));
 }
 
+TEST_CASE("overwriting a series spares the snapshots that were linked into it") {
+  const Scratch scratch;
+  write_series(scratch / "kept.h5", {0, 1});
+  fs::create_directory(scratch / "s.data");
+  fs::create_symlink("../kept.data/000000.h5", scratch / "s.data/000000.h5");
+  write_other_run(scratch / "s.h5");
+  check_series(scratch / "kept.h5", {0, 1});
+}
+
 TEST_CASE("a read-only file keeps its whole series from being overwritten") {
   const Scratch scratch;
   write_series(scratch / "s.h5", {0, 1});

@@ -32,11 +32,10 @@ inline void require_replaceable(const std::filesystem::path& path) {
     reject_file(path, "cannot be written: it is read-only; allow writing, or choose another name");
 }
 
-/// Deletes the file, if there is one. A symbolic link to it stays, so that the next file goes there too.
+/// If there is one. Of a symbolic link, it deletes only the link.
 inline void remove_file(const std::filesystem::path& path) {
-  require_replaceable(path);
   std::error_code error;
-  std::filesystem::remove(link_target(path), error);
+  std::filesystem::remove(path, error);
   if (error) reject_file(path, "cannot be deleted: ", error.message());
 }
 

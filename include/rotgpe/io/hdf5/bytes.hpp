@@ -3,7 +3,6 @@
 // Numbers and checksums as the HDF5 File Format Specification encodes them.
 
 #include <array>
-#include <bit>
 #include <cstring>
 #include <limits>
 #include <rotgpe/core/scalar.hpp>
@@ -42,18 +41,19 @@ inline std::uint32_t lookup3(std::string_view bytes) {
   std::array<std::uint32_t, 3> words{};
   words.fill(0xdeadbeef + static_cast<std::uint32_t>(bytes.size()));
   const auto word = [&](std::size_t i) -> std::uint32_t& { return words[i % 3]; };
+  const auto rotated = [](std::uint32_t bits, unsigned turn) { return bits << turn | bits >> (32 - turn); };
   for (;; bytes.remove_prefix(12)) {
     for (std::size_t i = 0; i < 3 && 4 * i < bytes.size(); ++i)
       words[i] += static_cast<std::uint32_t>(decoded(bytes.substr(4 * i, 4)));
     if (bytes.size() <= 12) break;
-    for (std::size_t i = 0; const int turn : {4, 6, 8, 16, 19, 4}) {
-      word(i) = (word(i) - word(i + 2)) ^ std::rotl(word(i + 2), turn);
+    for (std::size_t i = 0; const unsigned turn : {4U, 6U, 8U, 16U, 19U, 4U}) {
+      word(i) = (word(i) - word(i + 2)) ^ rotated(word(i + 2), turn);
       word(i + 2) += word(i + 1);
       ++i;
     }
   }
-  for (std::size_t i = 0; const int turn : {14, 11, 25, 16, 4, 14, 24}) {
-    word(i + 2) = (word(i + 2) ^ word(i + 1)) - std::rotl(word(i + 1), turn);
+  for (std::size_t i = 0; const unsigned turn : {14U, 11U, 25U, 16U, 4U, 14U, 24U}) {
+    word(i + 2) = (word(i + 2) ^ word(i + 1)) - rotated(word(i + 1), turn);
     ++i;
   }
   return words[2];

@@ -4,6 +4,7 @@
 // libhdf5 trusts the sizes in it, so one flipped bit can crash or hang it. They are therefore read here.
 
 #include <cstdio>
+#include <memory>
 #include <optional>
 #include <rotgpe/io/hdf5/bytes.hpp>
 #include <rotgpe/io/hdf5/handle.hpp>

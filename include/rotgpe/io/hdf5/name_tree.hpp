@@ -57,7 +57,7 @@ class NameTree {
 
   /// Stores the nodes that are new or have changed, and returns the address of the tree's header.
   Address store(Store put) {
-    const std::size_t count_width = slot(std::bit_width(most_in_leaf()) + 7) / 8;
+    const std::size_t count_width = most_in_leaf() < 256 ? 1 : 2;
     Bytes children;
     for (Leaf& leaf : leaves_) {
       if (leaf.address == no_address) leaf.address = put(node("BTLF", leaf.records, ""), node_bytes_);

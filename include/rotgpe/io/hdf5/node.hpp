@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <map>
 #include <rotgpe/io/crc32.hpp>
 #include <rotgpe/io/field_shape.hpp>

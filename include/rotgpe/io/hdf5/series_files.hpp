@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <rotgpe/io/output_file.hpp>
 #include <vector>
 
@@ -15,7 +16,8 @@ class SeriesFiles {
 
   explicit SeriesFiles(const std::filesystem::path& index)
       : index_(link_target(std::filesystem::absolute(index))), name_(index_) {
-    if (std::ranges::count(endings, index_.extension().string()) > 0) name_.replace_extension();
+    if (std::count(endings.begin(), endings.end(), index_.extension().string()) > 0)
+      name_.replace_extension();
     std::string folder = name_.filename().string() + ".data";
     // XDMF takes the first colon for the end of a file's name.
     for (std::size_t at = 0; (at = folder.find(':', at)) != folder.npos;) folder.replace(at, 1, "%3A");

@@ -48,7 +48,7 @@ class SnapshotSeries {
       for (const auto& file : stale) detail::require_replaceable(file);
       detail::require_replaceable(files_.xdmf());
       write_index(entries_, components_);
-      options_.paraview ? write_xdmf() : detail::remove_file(files_.xdmf());
+      options_.paraview ? write_xdmf() : detail::remove_file(detail::link_target(files_.xdmf()));
       for (const auto& file : stale) detail::remove_file(file);
     });
   }

@@ -3,8 +3,10 @@
 // The few structures of the HDF5 File Format Specification that a GrowingIndex writes itself, all in the
 // versions of HDF5 1.8, with addresses and sizes of 8 bytes.
 
+#include <bit>
 #include <rotgpe/io/hdf5/bytes.hpp>
 #include <rotgpe/io/hdf5/handle.hpp>
+#include <vector>
 
 namespace rotgpe::detail::hdf5 {
 
