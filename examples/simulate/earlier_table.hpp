@@ -80,8 +80,9 @@ class EarlierTable {
         fields.size() == columns_.size() &&
         std::all_of(fields.begin(), fields.end(), [](auto field) { return number_in(field).has_value(); });
     constexpr std::string_view after_a_kill("0123456789+-.e,\0", 16);
-    if (!is_row && line.find_first_not_of(after_a_kill) == line.npos)
-      return false;  // no line end: half a row
+    const bool is_half_a_row =
+        !is_row && line.find_first_not_of(after_a_kill) == line.npos;  // has no line end
+    if (is_half_a_row) return false;
     const std::optional<double> time = number_in(fields[0]);
     if (!time) return true;
     const auto refuse = [&](const char* why) {
@@ -97,7 +98,8 @@ class EarlierTable {
     }
     const double start = now_.front();
     if (*time > start && schedule_.is_ahead(*time, start)) return false;
-    if (*time - last_digit_of(fields[0]) / 2 > start || (*time > start && has_reached(start))) {
+    const bool may_be_start_rounded_up = *time - last_digit_of(fields[0]) / 2 <= start && !has_reached(start);
+    if (*time > start && !may_be_start_rounded_up) {
       loses_rows = true;
       return false;
     }

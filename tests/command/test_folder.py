@@ -110,8 +110,11 @@ class Folder(ProgramTest):
     def test_results_in_format_version_1_are_extended(self):
         # Written with the flags in RUN.
         shutil.copytree(ROOT / "tests/command/version1", self.results, copy_function=shutil.copyfile)
-        self.assertNotIn("observables.csv\"", self.simulate("--resume --time 1"))
+        stored = self.snapshots()[1]
+        self.assertNotIn('observables.csv"', self.simulate("--resume --time 1"))
         self.simulate(RUN.replace("--time 0.5", "--time 1") + "--output unbroken")
-        for ours, theirs in zip((*self.snapshots(), self.table().tolist()),
-                                (*self.snapshots("unbroken"), self.table("unbroken").tolist())):
-            np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-12)
+        times, fields = self.snapshots()
+        self.assertEqual(list(times), [0, 0.25, 0.5, 0.75, 1])
+        np.testing.assert_array_equal(fields[:3], stored)
+        np.testing.assert_allclose(fields[3:], self.snapshots("unbroken")[1][3:], rtol=0, atol=1e-12)
+        np.testing.assert_allclose(self.table().tolist(), self.table("unbroken").tolist(), rtol=0, atol=1e-12)

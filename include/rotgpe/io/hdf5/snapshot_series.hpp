@@ -21,8 +21,7 @@ struct SeriesOptions {
 };
 
 /// States at rising, or falling, times. NAME.h5 is a small index that links to one file for each snapshot in
-/// NAME.data. The files are valid at every moment, so a kill loses nothing, and others can read during the
-/// run.
+/// NAME.data. The files are always valid, so a kill loses nothing, and others can read during the run.
 template <int Dim, RealScalar Real = double>
 class SnapshotSeries {
   using T = Time<Real>;
@@ -120,7 +119,9 @@ class SnapshotSeries {
     const detail::hdf5::Lock lock;
     for (const std::string_view ending : detail::hdf5::SeriesFiles::endings) {
       const std::filesystem::path other = files_.ending_in(ending);
-      if (detail::link_target(other) == files_.index() || !detail::hdf5::is_series(other)) continue;
+      std::error_code missing;
+      if (std::filesystem::equivalent(other, files_.index(), missing) || !detail::hdf5::is_series(other))
+        continue;
       detail::reject_file(files_.index(), "would replace the snapshots of '", other.string(),
                           "'; choose another name");
     }
