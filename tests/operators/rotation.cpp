@@ -15,6 +15,27 @@ TEST_CASE("a speed that is not the angle's derivative gives no energy") {
   CHECK_THROWS_WITH(observables(equation, state), mentions("speed is 0.2") && mentions("derivative"));
 }
 
+TEST_CASE("a speed is checked in any unit of time") {
+  for (int power = -12; power <= 12; power += 3) {
+    const double unit = std::pow(10.0, power);
+    const auto angle = [=](double t) { return std::sin(t / unit); };
+    const auto speed = [=](double factor) {
+      return [=](double t) { return factor * std::cos(t / unit) / unit; };
+    };
+    const Rotation<double> smooth_start([=](double t) { return 1 - std::cos(t / unit); },
+                                        [=](double t) { return std::sin(t / unit) / unit; });
+    for (const double phase : {0.0, 1e-9, 0.3, 1000.0}) {
+      const double t = phase * unit;
+      CAPTURE(unit, phase);
+      CHECK(Rotation<double>(angle, speed(1)).speed(t) == speed(1)(t));
+      CHECK(smooth_start.speed(t) == std::sin(t / unit) / unit);
+      for (const double factor : {0.0, 1.02, -1.0}) {
+        CHECK_THROWS_WITH(Rotation<double>(angle, speed(factor)).speed(t), mentions("derivative"));
+      }
+    }
+  }
+}
+
 TEST_CASE("kinks, fast wobbles, float and angles that end pass as consistent") {
   const Rotation<double> sudden([](double t) { return std::max(0.0, t - 1); },
                                 [](double t) { return t < 1 ? 0.0 : 1.0; });

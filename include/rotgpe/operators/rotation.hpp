@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
+#include <iomanip>
 #include <limits>
 #include <memory>
 #include <rotgpe/core/errors.hpp>
@@ -15,28 +17,40 @@ struct RotationLaw {
   std::function<long double(long double)> speed;
   long double epsilon;  // of the precision that both are given in
 
-  /// The dynamics follow the angle and the energy takes the speed, so a mismatch would go unseen. It is one
-  /// if the speed lies clearly outside the left and right difference quotients at every scale; so kinks pass.
+  /// The dynamics follow the angle and the energy takes the speed, so a mismatch would go unseen. No unit of
+  /// time is known, so the difference quotients span the shortest time in which the angle clears its
+  /// round-off.
   [[nodiscard]] long double checked_speed(long double t) const {
+    constexpr long double clearance = 1e4L;        // of a turn over the round-off in the angle
+    constexpr long double largest_turn = 1e-4L;    // radians; beyond it a quotient is no derivative
+    constexpr long double shortest_time = 1e-30L;  // in any unit, and within float's range
     const long double given = speed(t);
     const long double now = angle(t);
+    // An angle such as 1 - cos t is small, but has the round-off of 1. That can only hide a speed.
+    const long double noise = 8 * epsilon * (std::abs(now) + std::abs(given * t) + (given == 0 ? 0 : 1));
+    if (!is_finite(noise) || clearance * noise > largest_turn) return given;
+
+    const long double shortest = std::max(64 * epsilon * std::abs(t), shortest_time);
+    const long double longest = given == 0 ? std::abs(t) / 100 : clearance * noise / std::abs(given);
     long double slope = 0;
-    for (const long double delta : {1e-8L, 1e-2L, 1e-4L, 1e-6L}) {
-      long double left = 0;
-      long double right = 0;
-      try {
-        left = (now - angle(t - delta)) / delta;
-        right = (angle(t + delta) - now) / delta;
-      } catch (const std::exception&) {
-        return given;  // a tabulated angle may end at t
-      }
+    long double slack = 0;
+    try {
+      long double delta = shortest;
+      while (delta < longest && std::abs(angle(t + delta) - angle(t - delta)) <= clearance * noise)
+        delta *= 4;
+      const long double left = (now - angle(t - delta)) / delta;
+      const long double right = (angle(t + delta) - now) / delta;
+      const long double closer = (angle(t + delta / 4) - angle(t - delta / 4)) / (delta / 2);
       slope = (left + right) / 2;
-      const long double noise = 8 * epsilon * (1 + std::abs(now) + std::abs(given * t)) / delta;
-      const long double slack = 2 * std::abs(right - left) + 1e-3L * std::abs(given) + noise;
-      if (!is_finite(slack) || std::abs(given - slope) <= slack) return given;
+      // Quotients that disagree, as at a kink or on a start from rest, say nothing.
+      slack =
+          2 * (std::abs(right - left) + std::abs(closer - slope)) + 1e-3L * std::abs(given) + noise / delta;
+    } catch (const std::exception&) {
+      return given;  // a tabulated angle may end at t
     }
+    if (!is_finite(slack) || std::abs(given - slope) <= slack) return given;
     reject("the rotation's speed is ", given, " at t = ", t, ", but must be the derivative of its angle, ",
-           static_cast<float>(slope));
+           std::setprecision(3), slope);
   }
 };
 
