@@ -14,7 +14,6 @@ constexpr double nan = std::numeric_limits<double>::quiet_NaN();
 TEST_CASE("Operators name a bad parameter", "[space]") {
   using Trap = RotatingQuadraticPotential<2>;
   CHECK_THROWS_WITH(Trap({1.0, -1.5}), mentions("frequencies[1] is -1.5") && mentions("positive and finite"));
-  CHECK_THROWS_WITH(Trap({0.0, 1.0}), mentions("frequencies[0] is 0"));
   for (const double bad : {infinity, nan}) {
     CHECK_THROWS_WITH(Trap({bad, 1.0}), mentions("frequencies[0] is"));
     CHECK_THROWS_WITH(Rotation(bad), mentions("speed is") && mentions("finite"));

@@ -6,7 +6,8 @@
 
 namespace rotgpe {
 
-/// The trap V = sum_l gamma_l^2 x_l^2 / 2, and the equation's rotation. A particle's mass is not a factor.
+/// The trap V = sum_l gamma_l^2 x_l^2 / 2, and the equation's rotation. A particle's mass is not a factor,
+/// and a frequency of 0 leaves an axis open.
 template <int Dim, RealScalar Real = double>
 requires detail::SupportedDimension<Dim>
 class RotatingQuadraticPotential {
@@ -19,11 +20,12 @@ class RotatingQuadraticPotential {
       : frequencies_([frequencies](Real /*t*/) { return frequencies; }),
         rotation_(detail::require_plane<Dim>(rotation)) {
     for (std::size_t l = 0; l < frequencies.size(); ++l) {
-      detail::require_positive(detail::text("frequencies[", l, "]"), frequencies[l]);
+      if (detail::is_finite(frequencies[l]) && frequencies[l] >= 0) continue;
+      detail::reject("frequencies[", l, "] is ", frequencies[l], ", but must be 0, or positive and finite");
     }
   }
 
-  /// For a ramp or a quench: t -> std::array of the frequencies. These may reach 0, to release the cloud.
+  /// For a ramp or a quench: t -> std::array of the frequencies.
   template <std::invocable<Real> Schedule>
   requires std::convertible_to<std::invoke_result_t<Schedule, Real>, Frequencies>
   explicit RotatingQuadraticPotential(Schedule frequencies, const Rotation<Real>& rotation = {})
