@@ -65,10 +65,10 @@ function(rotgpe_add_programs result prefix)
   set(${result} ${targets} PARENT_SCOPE)
 endfunction()
 
-# rotgpe_add_test(NAME LABELS ... [RANKS N] [TIMEOUT SECONDS] [ENVIRONMENT A=B...] COMMAND ...)
-# The test runs in a directory of its own, which is emptied first.
+# rotgpe_add_test(NAME LABELS ... [RANKS N] [TIMEOUT SECONDS] [ENVIRONMENT A=B...] [CHECKER ...] COMMAND ...)
+# The test runs in a directory of its own, which is emptied first. A checker gets the command as its last arguments.
 function(rotgpe_add_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "RANKS;TIMEOUT" "LABELS;ENVIRONMENT;COMMAND")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "RANKS;TIMEOUT" "LABELS;ENVIRONMENT;CHECKER;COMMAND")
   if(NOT arg_TIMEOUT)
     set(arg_TIMEOUT 600)
   endif()
@@ -93,7 +93,7 @@ function(rotgpe_add_test name)
   endif()
   add_test(NAME ${name}
            COMMAND sh -c [[rm -rf "$0" && mkdir -p "$0" && cd "$0" && exec "$@"]]
-                   ${PROJECT_BINARY_DIR}/scratch/${name} ${arg_COMMAND})
+                   ${PROJECT_BINARY_DIR}/scratch/${name} ${arg_CHECKER} ${arg_COMMAND})
   set_tests_properties(${name} PROPERTIES LABELS "${arg_LABELS}" TIMEOUT ${arg_TIMEOUT}
                                           ENVIRONMENT "${arg_ENVIRONMENT}")
   if(arg_RANKS GREATER 1)
@@ -103,13 +103,14 @@ endfunction()
 
 # Runs each program without arguments, as the test GROUP.NAME, and on two ranks if it uses MPI.
 function(rotgpe_run_programs group)
-  foreach(target IN LISTS ARGN)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "CHECKER")
+  foreach(target IN LISTS arg_UNPARSED_ARGUMENTS)
     get_target_property(name ${target} OUTPUT_NAME)
     get_target_property(libraries ${target} LINK_LIBRARIES)
     set(ranks "")
     if(rotgpe::mpi IN_LIST libraries)
       set(ranks RANKS 2)
     endif()
-    rotgpe_add_test(${group}.${name} LABELS ${group} ${ranks} COMMAND $<TARGET_FILE:${target}>)
+    rotgpe_add_test(${group}.${name} LABELS ${group} ${ranks} CHECKER ${arg_CHECKER} COMMAND $<TARGET_FILE:${target}>)
   endforeach()
 endfunction()
