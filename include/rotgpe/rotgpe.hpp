@@ -5,6 +5,7 @@
 #include <rotgpe/analysis/fields.hpp>
 #include <rotgpe/analysis/health.hpp>
 #include <rotgpe/analysis/observables.hpp>
+#include <rotgpe/analysis/potential_resolution.hpp>
 #include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/analysis/value_at.hpp>
 #include <rotgpe/analysis/vortices.hpp>

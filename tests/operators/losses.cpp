@@ -164,7 +164,7 @@ TEST_CASE("Adaptive steps stay clear of the gain limit") {
   const auto start = moving_cloud(small_grid<1>());
   auto state = start;
   Solver(state.grid(), equation).advance(state, 1.2, Tolerance{1e-5});
-  CHECK(l2_distance(state, evolved(equation, start, 1.2, 500)) < 1e-4);
+  CHECK(l2_distance(state, evolved(equation, start, 1.2, 500)) < 2.4e-5);
 }
 
 TEST_CASE("Bad losses are refused") {

@@ -9,7 +9,7 @@ template <Method M, class E, int Dim>
 Report check_error(const E& equation, State<Dim> state, const State<Dim>& exact, double eps) {
   CAPTURE(eps);
   const Report report = Solver(state.grid(), equation, M{}).advance(state, exact.time(), Tolerance{eps});
-  CHECK(relative_distance(state, exact) < 10 * eps);
+  CHECK(relative_distance(state, exact) < error_margin_at_breaks * eps);
   return report;
 }
 
@@ -111,7 +111,8 @@ TEST_CASE("a short pulse is found, if need be through an output time inside it")
   State state = displaced_cloud();
   Solver(state.grid(), equation).advance(state, 5.0, Tolerance{1e-6}, at_times({2.200005}, [](const auto&) {
                                          }));
-  CHECK(relative_distance(state, solve_piecewise(equation, displaced_cloud(), {2.2, 2.20001, 5.0})) < 1e-5);
+  CHECK(relative_distance(state, solve_piecewise(equation, displaced_cloud(), {2.2, 2.20001, 5.0})) <
+        error_margin * 1e-6);
 }
 
 TEST_CASE("an output time on a jump is still exact") {
@@ -124,7 +125,8 @@ TEST_CASE("an output time on a jump is still exact") {
         .advance(state, 2.0, Tolerance{1e-10},
                  at_times({1.0}, [&](const auto& now) { seen.push_back(now.time()); }));
     CHECK(seen == std::vector{1.0});
-    CHECK(relative_distance(state, solve_piecewise(equation, displaced_cloud(), {1.0, 2.0}, 60)) < 1e-9);
+    CHECK(relative_distance(state, solve_piecewise(equation, displaced_cloud(), {1.0, 2.0}, 60)) <
+          error_margin * 1e-10);
   }
 }
 

@@ -86,6 +86,24 @@ TEST_CASE("without a backup, only an interrupted fixed step spoils the state") {
   check_usable(solver, state);
 }
 
+TEST_CASE("a schedule that fails in mid-run leaves the last step, also without a backup") {
+  const auto frequencies = [](double t) { return std::array{t < 0.25 ? 1.0 : -1.0}; };
+  const auto path = [](double t) { return std::array{t < 0.25 ? t : HUGE_VAL}; };
+  const auto check = [](const auto& potential, const char* cause) {
+    State state = displaced_cloud();
+    Solver solver(state.grid(), Equation(Laplacian<1>{}, potential), {.backup_bytes = 0});
+    CHECK_THROWS_WITH(solver.advance(state, 1.0, Steps{10}), mentions(cause));
+    CHECK(state.time() == 0.2);
+    State exact = displaced_cloud();
+    solver.advance(exact, 0.2, Steps{2});
+    CHECK(l2_distance(state, exact) < 1e-14);
+  };
+  const RotatingQuadraticPotential<1> trap({1.0});
+  check(RotatingQuadraticPotential<1>(frequencies) + GaussianStirrer<1>(1.0, 1.0, {0.0}),
+        "frequencies[0] is -1");
+  check(trap + GaussianStirrer<1>(1.0, 1.0, path), "centre[0] is inf");
+}
+
 TEST_CASE("an exception at any point of an adaptive run leaves a state that resumes") {
   long calls_left = -1;
   const auto equation = trap_equation(

@@ -3,6 +3,7 @@
 
 #include "solver/schedules.hpp"
 #include "support/catch.hpp"
+#include "support/fields.hpp"
 
 namespace rotgpe::testing::health_checks {
 
@@ -38,13 +39,45 @@ TEST_CASE("health weighs plane waves of either sign, on odd grids and in mixture
   const Index points = GENERATE(40, 41);
   const double sign = GENERATE(1.0, -1.0);
   const Grid<1> grid({points}, {pi});
-  const auto wave = [](double k, double amplitude) {
-    return [=](const auto& x) { return std::polar(amplitude, k * x[0]); };
-  };
-  const Health found = health(State(grid, 0.0, wave(sign * 19, 1), wave(sign * 17, 2)));
+  const auto wave = [=](double k) { return [=](const auto& x) { return std::polar(1.0, sign * k * x[0]); }; };
+  const auto both = [&](const auto& x) { return wave(19)(x) + 2.0 * wave(17)(x); };
+  const Health found = health(State(grid, 0.0, wave(3), both));
   CHECK(std::abs(found.spectral_tail - 0.2) < 1e-14);
-  CHECK(std::abs(found.edge_mass - (points == 40 ? 4.0 / 40 : 6.0 / 41)) < 1e-14);
+  CHECK(found.tail_component == 1);
+  CHECK_THAT(found.advice(), mentions("of the mass of component 1 is near the highest wavenumber"));
+  CHECK(std::abs(health(State(grid, 0.0, wave(19))).edge_mass - (points == 40 ? 4.0 / 40 : 6.0 / 41)) <
+        1e-14);
   CHECK(health(State(grid, Clock{})).ok());
+}
+
+TEMPLATE_TEST_CASE("each component is judged by itself, unless it is empty or round-off", "", float, double) {
+  const auto grid = cube<1, TestType>(128, 10);
+  const auto cloud = [](double amplitude, double width) {
+    return [=](const auto& x) { return amplitude * std::exp(-std::pow(x[0] / width, 2) / 2); };
+  };
+  for (const double width : {0.1, 5.0}) {
+    const Health alone = health(State(grid, 0.0, cloud(1, width)));
+    const Health beside = health(State(grid, 0.0, cloud(1e3, 1), cloud(1, width)));
+    CHECK_FALSE(beside.ok());
+    CHECK(std::max(beside.edge_mass, beside.spectral_tail) == std::max(alone.edge_mass, alone.spectral_tail));
+  }
+
+  State state(grid, 0.0, cloud(1, 1), cloud(0, 1));
+  CHECK(health(state).ok());
+  state.values(1) = noise(grid).values() * std::numeric_limits<TestType>::epsilon();
+  CHECK(health(state).ok());
+}
+
+TEST_CASE("a component that a Rabi pulse empties raises no alarm") {
+  const Equation equation(Laplacian<1>{1.0, 1.0}, RotatingQuadraticPotential<1>({1.0}),
+                          CoupledNonlinearity({{1.0, 1.0}, {1.0, 1.0}}) + RabiCoupling(1.0));
+  for (const double miss : {0.0, 1e-14, 1e-12, 1e-10, 1e-6}) {
+    State state(
+        cube<1>(128, 10), 0.0, [](const auto& x) { return std::exp(-x[0] * x[0] / 2); },
+        [](const auto& /*x*/) { return 0.0; });
+    CHECK(Solver(state.grid(), equation).advance(state, pi + miss, Steps{200}).health.advice().empty());
+    CHECK(state.values(0).abs().maxCoeff() < miss + 1e-13);
+  }
 }
 
 TEST_CASE("mass at a hard wall is healthy until the wall turns") {

@@ -69,7 +69,7 @@ TEST_CASE("a stale controller does no harm") {
     solver.set_controller(stale);
     State state = test_state(grid);
     CHECK(solver.advance(state, 1.0, Tolerance{1e-7}).transforms < 2 * report.transforms);
-    CHECK(relative_distance(state, fresh) < 1e-6);
+    CHECK(relative_distance(state, fresh) < 2 * error_margin * 1e-7);
   }
   CHECK_THROWS_WITH(Solver(grid, equation()).set_controller({.next_step = -1}), mentions("next_step is -1"));
 }
@@ -86,7 +86,7 @@ TEST_CASE("a loop of short calls keeps the step, and each call has the whole tol
   std::int64_t transforms = 0;
   for (int call = 1; call <= 10; ++call)
     transforms += solver.advance(state, 0.2 * call, Tolerance{1e-9}).transforms;
-  CHECK(relative_distance(state, exact) < 1e-7);
+  CHECK(relative_distance(state, exact) < 10 * 1e-9);
   CHECK(2 * transforms < 3 * whole.transforms);
 }
 

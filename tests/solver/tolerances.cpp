@@ -5,7 +5,7 @@
 
 namespace rotgpe::testing::tolerances {
 
-/// The true error stays below 10 eps, and equal steps for half the transforms do not reach it.
+/// The true error stays within the manual's 2.1 eps, and equal steps for half the transforms do not reach it.
 template <Method M, class E, int Dim>
 void check_error_and_cost(const E& equation, const State<Dim>& start, const State<Dim>& exact, double eps) {
   CAPTURE(eps);
@@ -14,7 +14,7 @@ void check_error_and_cost(const E& equation, const State<Dim>& start, const Stat
   const Report report = solver.advance(state, exact.time(), Tolerance{eps});
   CHECK(state.time() == exact.time());
   const double error = relative_distance(state, exact);
-  CHECK(error < 10 * eps);
+  CHECK(error < 2.15 * eps);
 
   state = start;
   solver.advance(state, exact.time(), Steps{report.transforms / (2 * M::transforms_per_step)});
@@ -55,7 +55,7 @@ TEST_CASE("tolerances are met on grids that barely resolve the cloud") {
     CAPTURE(start.grid(), eps);
     State state = start;
     Solver(state.grid(), equation).advance(state, 4.0, Tolerance{eps});
-    CHECK(relative_distance(state, exact) < 10 * eps);
+    CHECK(relative_distance(state, exact) < error_margin_unresolved * eps);
   }
 }
 
@@ -71,7 +71,7 @@ TEMPLATE_TEST_CASE("every kind of method meets a tolerance, forward and backward
     State state = displaced_cloud();
     Solver solver(state.grid(), equation, TestType{});
     const Report report = solver.advance(state, time, Tolerance{eps});
-    CHECK(relative_distance(state, exact) < 10 * eps);
+    CHECK(relative_distance(state, exact) < error_margin * eps);
     CHECK(relative_distance(state, exact) > eps / 100);
     CHECK(report.transforms == solver.transforms());
   }
@@ -87,7 +87,7 @@ TEST_CASE("a moving soliton meets its tolerance, whatever its amplitude") {
   State state = soliton(0);
   Solver solver(state.grid(), trap_equation([](double /*t*/) { return 0.0; }, -1 / (amplitude * amplitude)));
   solver.advance(state, 5.0, Tolerance{1e-8});
-  CHECK(relative_distance(state, soliton(5)) < 1e-7);
+  CHECK(relative_distance(state, soliton(5)) < error_margin * 1e-8);
 }
 
 TEST_CASE("tolerances are met where rough data cost the method its order") {
@@ -102,7 +102,7 @@ TEST_CASE("tolerances are met where rough data cost the method its order") {
       CAPTURE(start.grid(), eps);
       State state = start;
       Solver(state.grid(), equation).advance(state, 2.0, Tolerance{eps});
-      CHECK(relative_distance(state, exact) < 10 * eps);
+      CHECK(relative_distance(state, exact) < error_margin * eps);
     }
   }
 }
@@ -117,7 +117,7 @@ TEST_CASE("a mixture with a Rabi coupling meets its tolerance") {
   solver.advance(exact, 2.0, Steps{300});
   State state = start;
   solver.advance(state, 2.0, Tolerance{1e-7});
-  CHECK(relative_distance(state, exact) < 1e-6);
+  CHECK(relative_distance(state, exact) < error_margin * 1e-7);
 }
 
 TEST_CASE("a step that is too long for a loss is rejected, and the run goes on") {
@@ -131,7 +131,7 @@ TEST_CASE("a step that is too long for a loss is rejected, and the run goes on")
   CHECK_THROWS_AS(solver.advance(state, 1.0, Steps{2}), StepSizeError);
   const Report report = solver.advance(state, 1.0, Tolerance{1e-4});
   CHECK(report.rejected_steps > 0);
-  CHECK(relative_distance(state, decayed(1)) < 1e-3);
+  CHECK(relative_distance(state, decayed(1)) < error_margin * 1e-4);
 }
 
 TEST_CASE("an empty state and an exact method take few steps") {
@@ -150,7 +150,7 @@ TEST_CASE("float meets the tolerances that it can, and refuses the others") {
   solver.advance(state, 4.0, Tolerance{1e-4});
   State exact = converged(test_equation<1>(3), test_state(cube<1>(64, 9)), 4, 100);
   const State widened(exact.grid(), 4.0, state.values());
-  CHECK(relative_distance(widened, exact) < 1e-3);
+  CHECK(relative_distance(widened, exact) < error_margin * 1e-4);
 
   CHECK_THROWS_WITH(solver.advance(state, 8.0, Tolerance{1e-8}), mentions("1e-08") && mentions("round-off"));
   CHECK(state.time() == 4);

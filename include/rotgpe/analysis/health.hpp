@@ -1,10 +1,8 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <iomanip>
+#include <rotgpe/analysis/marginals.hpp>
 #include <rotgpe/space/state.hpp>
-#include <rotgpe/space/sweeper.hpp>
 #include <string>
 
 namespace rotgpe {
@@ -13,10 +11,11 @@ namespace rotgpe {
 /// of up to about sqrt(p) in psi, so the defaults warn from a few times 1e-4 on.
 struct HealthLimits {
   double edge_mass = 1e-5;
-  double spectral_tail = 1e-7;
+  double spectral_tail = 1e-7;  ///< also the limit of Health::unresolved_potential
 };
 
-/// Whether a grid holds and resolves a state. Each fraction is that of the worst axis.
+/// Whether a grid holds and resolves a state. Each fraction is that of the worst axis and the worst
+/// component, relative to that component's own mass.
 struct Health {
   double time = 0;
   double edge_mass = 0;      ///< the fraction of the mass in the outer tenth of the half-width
@@ -24,26 +23,53 @@ struct Health {
   int edge_axis = 0;
   int tail_axis = 0;
   HealthLimits limits{};
+  double unresolved_potential = 0;  ///< the fraction that V's structure between the points would scatter
+  int potential_axis = 0;
+  int edge_component = 0;
+  int tail_component = 0;
+  int components = 1;
+  double unstable_step = 0;  ///< the length of the steps, if they are why a limit is crossed
+  double stable_step = 0;    ///< a length that is stable, if they are or may be
 
   [[nodiscard]] bool box_too_small() const { return edge_mass > limits.edge_mass; }
-  [[nodiscard]] bool grid_too_coarse() const { return spectral_tail > limits.spectral_tail; }
+  [[nodiscard]] bool potential_too_fine() const { return unresolved_potential > limits.spectral_tail; }
+  [[nodiscard]] bool grid_too_coarse() const { return has_tail() || potential_too_fine(); }
+  [[nodiscard]] bool step_too_long() const { return unstable_step > 0; }
   [[nodiscard]] bool ok() const { return !box_too_small() && !grid_too_coarse(); }
 
   /// What is wrong and what to do about it; empty if ok().
   [[nodiscard]] std::string advice() const {
     std::string advice;
+    const auto add = [&](const auto&... parts) {
+      advice += detail::text(advice.empty() ? "" : "; ", std::setprecision(2), parts...);
+    };
+    if (step_too_long()) {
+      add("steps of ", unstable_step, " are unstable for this equation on this grid: use steps of at most ",
+          stable_step, ", and then check again");
+    }
+    if (potential_too_fine()) {
+      add("the potential varies between the grid's points on axis ", potential_axis,
+          ", enough to scatter a fraction ", unresolved_potential, " of the mass (limit ",
+          limits.spectral_tail, "): use more points");
+    }
     if (box_too_small()) {
-      advice += detail::text("a fraction ", std::setprecision(2), edge_mass,
-                             " of the mass is near the box's edge on axis ", edge_axis, " (limit ",
-                             limits.edge_mass, "): use a larger box");
+      add("a fraction ", edge_mass, " of ", mass_of(edge_component), " is near the box's edge on axis ",
+          edge_axis, " (limit ", limits.edge_mass, step_too_long() ? ")" : "): use a larger box");
     }
-    if (grid_too_coarse()) {
-      advice +=
-          detail::text(advice.empty() ? "" : "; ", "a fraction ", std::setprecision(2), spectral_tail,
-                       " of the mass is near the highest wavenumber on axis ", tail_axis, " (limit ",
-                       limits.spectral_tail, "): use more points, or shorter steps if that does not help");
+    if (has_tail()) {
+      add("a fraction ", spectral_tail, " of ", mass_of(tail_component),
+          " is near the highest wavenumber on axis ", tail_axis, " (limit ", limits.spectral_tail,
+          step_too_long() ? ")" : "): use more points");
     }
+    if (stable_step > 0 && !step_too_long()) add("if that does not help, use steps of at most ", stable_step);
     return advice;
+  }
+
+ private:
+  [[nodiscard]] bool has_tail() const { return spectral_tail > limits.spectral_tail; }
+
+  [[nodiscard]] std::string mass_of(int component) const {
+    return components == 1 ? "the mass" : detail::text("the mass of component ", component);
   }
 };
 
@@ -55,52 +81,61 @@ inline const HealthLimits& require_valid(const HealthLimits& limits) {
   return limits;
 }
 
-/// `sweeper` must be made for the state's components, and not be in the middle of a step.
-template <int Dim, RealScalar Real>
-Health measure_health(Sweeper<Dim, Real>& sweeper, const State<Dim, Real>& state, const HealthLimits& limits,
-                      ThreadSums& sums) {
-  enum { mass, edge, tail };
-  Health health{.time = static_cast<double>(state.time()), .limits = limits};
-  for (int l = 0; l < Dim; ++l) {
-    const AxisTransform<Real>& transform = sweeper.transform(l);
-    const Index n = transform.axis().points;
-    if (n == 1 && Dim > 1) continue;
-    const Index rim = divide_up(n, 20);
-    // Fourier modes are highest in the middle of the list, sine modes at its end.
-    const Index highest = divide_up(n, 10) | 1;
-    const Index tail_start = transform.axis().basis == Basis::sine ? n - highest : n / 2 - highest / 2;
-    sums.clear();
-    sweeper.read(state.values().data(), l, [&](const Batch<Real>& batch) {
-      long double* sum = sums.of(batch.thread);
-      for (int c = 0; c < state.components(); ++c) {
-        transform.forward(batch.lines(c), batch.scratch);
-        sum[mass] += sum_of_squares(batch.lines(c), batch.count * n);
-        for (Index i = 0; i < batch.count; ++i) {
-          sum[edge] +=
-              sum_of_squares(batch.line(c, i), rim) + sum_of_squares(batch.line(c, i) + n - rim, rim);
-          sum[tail] +=
-              transform.normalisation() * sum_of_squares(batch.scratch + i * n + tail_start, highest);
-        }
-      }
-    });
-    const std::span<long double> total = sums.total();
-    state.grid().distribution().sum(total);
-    if (!is_finite(total[mass])) throw NonFiniteError(health.time);
-    if (total[mass] == 0) break;
-    const auto keep_worst = [&](long double part, double& worst, int& axis) {
-      if (part / total[mass] <= worst) return;
-      worst = static_cast<double>(part / total[mass]);
-      axis = l;
-    };
-    // Hard walls belong to the equation, unless they have turned with the grid.
-    const bool wall = transform.axis().basis == Basis::sine && (state.angle() == 0 || l == 2);
-    if (!wall) keep_worst(total[edge], health.edge_mass, health.edge_axis);
-    keep_worst(total[tail], health.spectral_tail, health.tail_axis);
+/// Raises each fraction of `worst` to that of `now`.
+inline void keep_worst(Health& worst, const Health& now) {
+  if (now.edge_mass > worst.edge_mass) {
+    worst.edge_mass = now.edge_mass;
+    worst.edge_axis = now.edge_axis;
+    worst.edge_component = now.edge_component;
   }
-  return health;
+  if (now.spectral_tail > worst.spectral_tail) {
+    worst.spectral_tail = now.spectral_tail;
+    worst.tail_axis = now.tail_axis;
+    worst.tail_component = now.tail_component;
+  }
+  if (now.unresolved_potential > worst.unresolved_potential) {
+    worst.unresolved_potential = now.unresolved_potential;
+    worst.potential_axis = now.potential_axis;
+  }
 }
 
-inline constexpr Index health_sums = 3;
+/// Hard walls belong to the equation, unless they turn with the grid.
+template <RealScalar Real>
+bool is_wall(const Axis<Real>& axis, int l, bool turned) {
+  return axis.basis == Basis::sine && (!turned || l == 2);
+}
+
+/// `part` over the component's mass, or 0 if it may be round-off.
+template <int Dim, RealScalar Real>
+double fraction_of(const Marginals<Dim, Real>& marginals, int component, Time<Real> part) {
+  if (marginals.is_empty(component) || part <= marginals.round_off(component)) return 0;
+  return static_cast<double>(std::min<Time<Real>>(part / marginals.mass(component), 1));
+}
+
+template <int Dim, RealScalar Real>
+Health health_of(const Marginals<Dim, Real>& marginals, const Clock<Time<Real>>& clock,
+                 const HealthLimits& limits) {
+  Health worst{
+      .time = static_cast<double>(clock.time), .limits = limits, .components = marginals.components()};
+  for (int c = 0; c < marginals.components(); ++c) {
+    if (!is_finite(marginals.mass(c))) throw NonFiniteError(worst.time);
+    for (int l = 0; l < Dim; ++l) {
+      const Marginal<Real> marginal = marginals.along(l, c);
+      const Index n = marginal.axis.points;
+      if (n == 1 && Dim > 1) continue;
+      const auto edge =
+          is_wall(marginal.axis, l, clock.angle != 0) ? 0 : marginal.in_outermost(divide_up(n, 20));
+      keep_worst(worst,
+                 {.edge_mass = fraction_of(marginals, c, edge),
+                  .spectral_tail = fraction_of(marginals, c, marginal.in_highest(divide_up(n, 10) | 1)),
+                  .edge_axis = l,
+                  .tail_axis = l,
+                  .edge_component = c,
+                  .tail_component = c});
+    }
+  }
+  return worst;
+}
 
 }  // namespace detail
 
@@ -109,8 +144,9 @@ inline constexpr Index health_sums = 3;
 template <int Dim, RealScalar Real>
 [[nodiscard]] Health health(const State<Dim, Real>& state, const HealthLimits& limits = {}) {
   detail::Sweeper<Dim, Real> sweeper(state.grid(), state.components());
-  detail::ThreadSums sums(sweeper.threads(), detail::health_sums);
-  return detail::measure_health(sweeper, state, detail::require_valid(limits), sums);
+  detail::Marginals<Dim, Real> marginals(sweeper, state.components());
+  marginals.measure(sweeper, state.values().data());
+  return detail::health_of(marginals, state.clock(), detail::require_valid(limits));
 }
 
 }  // namespace rotgpe

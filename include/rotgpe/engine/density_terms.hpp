@@ -1,10 +1,20 @@
 #pragma once
 
+#include <limits>
 #include <rotgpe/engine/frame.hpp>
 #include <rotgpe/operators/interaction.hpp>
 #include <rotgpe/space/sweeper.hpp>
 
 namespace rotgpe::detail {
+
+/// Operators are never asked at a density of 0, where a formula such as n log n has only a limit. The least
+/// that they see has a square, or in float is itself, within the range of its type.
+template <RealScalar Wide, RealScalar Real>
+Wide positive_density(Real density) {
+  constexpr bool narrow = std::same_as<Real, float>;
+  constexpr auto least = static_cast<Wide>(narrow ? std::numeric_limits<float>::min() : 1e-150);
+  return density < least ? least : static_cast<Wide>(density);
+}
 
 /// A real field that depends on the total density and acts on all components alike.
 template <int Dim, RealScalar Real>
@@ -19,6 +29,9 @@ class DensityTerm {
 
   /// All components, in their own order. Collective.
   virtual void read_field(const std::complex<Real>* /*field*/, const TurnedKick<Dim, T>& /*kick*/) {}
+
+  /// Throws what the term's dependence on time would.
+  virtual void try_schedules(const TurnedKick<Dim, T>& /*kick*/) const {}
 
   /// phase += sum over the samples of weight f(density, time).
   virtual void add_phase(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, const Real* density,
@@ -41,7 +54,8 @@ class LocalTerm final : public DensityTerm<Dim, Real> {
                  Real* phase) const override {
     const auto add = [&](T weight, auto... time) {
       for (Index j = 0; j < line.size; ++j) {
-        phase[j] += static_cast<Real>(weight) * static_cast<Real>(f_(static_cast<Wide>(density[j]), time...));
+        phase[j] +=
+            static_cast<Real>(weight) * static_cast<Real>(f_(positive_density<Wide>(density[j]), time...));
       }
     };
     if constexpr (TimeDependentNonlinearity<N>) {
@@ -56,7 +70,8 @@ class LocalTerm final : public DensityTerm<Dim, Real> {
     const auto sum = [&](auto... time) {
       T total = 0;
       for (Index j = 0; j < line.size; ++j) {
-        total += static_cast<T>(f_.primitive(static_cast<Wide>(density[j]), time...));
+        if (density[j] != 0)
+          total += static_cast<T>(f_.primitive(positive_density<Wide>(density[j]), time...));
       }
       return total;
     };

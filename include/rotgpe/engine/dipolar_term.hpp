@@ -18,6 +18,10 @@ class DipolarTerm final : public NonlocalTerm<Dim, Real> {
   DipolarTerm(const N& dipoles, const Grid<Dim, Real>& grid, int components, int threads)
       : NonlocalTerm<Dim, Real>(grid, dipoles.padding(), components, threads), dipoles_(dipoles) {}
 
+  void try_schedules(const TurnedKick<Dim, T>& kick) const override {
+    for (const auto& sample : kick.samples) static_cast<void>(dipoles_.form(sample.pose.time));
+  }
+
  private:
   void tabulate() override {
     const auto& cell = this->convolution().padded();

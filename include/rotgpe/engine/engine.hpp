@@ -42,6 +42,12 @@ class Engine {
   /// Forward and inverse d-dimensional transforms so far; all components count as one.
   [[nodiscard]] std::int64_t transforms() const { return transforms_; }
 
+  /// The started field.
+  [[nodiscard]] Complex* field() const { return field_; }
+
+  /// Whether a further drift would merge with the last flow.
+  [[nodiscard]] bool holds_a_drift() const { return stage_.after != 0; }
+
   /// Takes a field that holds at `clock`, and drops whatever an exception left pending.
   void start(Complex* field, const Clock<T>& clock) {
     hamiltonian().start(clock);
@@ -53,7 +59,9 @@ class Engine {
   void drift(T duration) { stage_.after += duration; }
 
   void kick(const Kick<T>& kick) {
-    if (stage_.has_kick && stage_.after == 0 && stage_.kick.absorb(kick)) return;
+    const bool follows_kick = stage_.has_kick && stage_.after == 0;
+    if (follows_kick && (!hamiltonian().has_flows() || stage_.kick.adjoins(kick)) && stage_.kick.absorb(kick))
+      return;
     if (hamiltonian().is_nonlocal()) {
       finish();
     } else {
@@ -72,7 +80,12 @@ class Engine {
   }
 
   /// Throws what preparing this kick would, such as a step too long for a loss. Leaves the field alone.
-  void rehearse(const Kick<T>& kick) { prepare_kick(kick, Dim - 1); }
+  void rehearse(const Kick<T>& kick) {
+    grid().distribution().collectively([&] {
+      kick_.prepare(kick, Dim - 1);
+      hamiltonian().try_schedules(grid());
+    });
+  }
 
   /// Throws if the phase is not finite on the started field, or an operator throws. Leaves the field alone.
   void try_phase(T time) {

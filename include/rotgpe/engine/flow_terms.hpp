@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <rotgpe/engine/density_terms.hpp>
 #include <rotgpe/operators/interaction.hpp>
 #include <rotgpe/space/sweeper.hpp>
 
@@ -45,7 +46,8 @@ class DensityLossTerm final : public FlowTerm<Dim, Real> {
 
   void prepare(Time<Real> duration) override {
     duration_ = static_cast<Wide>(duration);
-    require_small_gain(static_cast<Wide>(loss_.survival(duration_)(Wide(0))), duration_);
+    require_small_gain(static_cast<Wide>(loss_.survival(duration_)(positive_density<Wide>(Real(0)))),
+                       duration_);
   }
 
   void apply(const Line<Dim, Real>& line, std::complex<Real>* /*scratch*/) const override {
@@ -53,9 +55,9 @@ class DensityLossTerm final : public FlowTerm<Dim, Real> {
     const auto survival = loss_.survival(duration_);
     Wide largest = 0;
     for (Index j = 0; j < line.size; ++j) {
-      Wide density = 0;
+      Real density = 0;
       for (int c = 0; c < components_; ++c) density += squared_modulus(line.values(c)[j]);
-      const auto ratio = static_cast<Wide>(survival(density));
+      const auto ratio = static_cast<Wide>(survival(positive_density<Wide>(density)));
       largest = std::max(largest, ratio);
       for (int c = 0; c < components_; ++c) line.values(c)[j] *= static_cast<Real>(std::sqrt(ratio));
     }

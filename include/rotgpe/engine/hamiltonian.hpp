@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <rotgpe/engine/interaction_terms.hpp>
+#include <rotgpe/engine/potential_agreement.hpp>
 #include <rotgpe/engine/potential_phase.hpp>
 #include <rotgpe/operators/equation.hpp>
 #include <vector>
@@ -32,6 +33,7 @@ class Hamiltonian {
         for_each_potential(equation.potential(), c, components_,
                            [&](const auto& leaf) { potentials_.back().add(leaf, grid); });
       }
+      add_agreement_checks(agreement_checks_, equation.potential(), grid);
       for_each_interaction(equation.interaction(),
                            [&](const auto& leaf) { interactions_.add(leaf, grid, sweeper.threads()); });
       allocate(sweeper);
@@ -42,6 +44,17 @@ class Hamiltonian {
   [[nodiscard]] T particle_mass(int component) const { return particle_masses_[slot(component)]; }
   [[nodiscard]] const Frame<T>& frame() const { return frame_; }
   [[nodiscard]] const InteractionTerms<Dim, Real>& interactions() const { return interactions_; }
+  [[nodiscard]] const PotentialPhase<Dim, Real>& potential(int component) const {
+    return potentials_[slot(component)];
+  }
+  /// The one that was last prepared.
+  [[nodiscard]] const TurnedKick<Dim, T>& kick() const { return kick_; }
+
+  [[nodiscard]] bool has_pointwise_potential() const {
+    return std::any_of(potentials_.begin(), potentials_.end(),
+                       [](const auto& potential) { return potential.has_pointwise_term(); });
+  }
+
   [[nodiscard]] bool has_flows() const { return !interactions_.leading_flows().empty(); }
 
   [[nodiscard]] bool is_nonlocal() const {
@@ -65,8 +78,21 @@ class Hamiltonian {
       axis_prepared_[slot(axis)] = true;
     }
     kick_.assign(kick, frame_);
+    for (const auto& check : agreement_checks_)
+      check(kick.samples().empty() ? frame_.start.time : kick.samples().front().time);
     for (auto& potential : potentials_) potential.prepare(kick_);
     interactions_.prepare(kick_);
+  }
+
+  /// Throws what the terms' schedules would in the prepared kick, from one point in the box's centre.
+  void try_schedules(const Grid<Dim, Real>& grid) const {
+    Line<Dim, Real> centre{.size = 1, .origin = Point<Dim, Real>::Zero()};
+    for (int l = 0; l < Dim; ++l) centre.origin[l] = grid.axis(l).coordinate(grid.axis(l).points / 2);
+    const Real along = std::exchange(centre.origin[0], Real(0));
+    centre.xi = &along;
+    Real phase = 0;
+    for (const auto& potential : potentials_) potential.write_pointwise(centre, kick_, &phase);
+    for (const auto& term : interactions_.density_terms()) term->try_schedules(kick_);
   }
 
   /// Lets nonlocal terms see the whole field. Collective.
@@ -123,8 +149,7 @@ class Hamiltonian {
   void allocate(const Sweeper<Dim, Real>& sweeper) {
     const auto& points = sweeper.grid().points();
     const Index longest = *std::max_element(points.begin(), points.end());
-    const bool pointwise = std::any_of(potentials_.begin(), potentials_.end(),
-                                       [](const auto& potential) { return potential.has_pointwise_term(); });
+    const bool pointwise = has_pointwise_potential();
     line_stride_ = round_up(longest, 16);
     for (int thread = 0; thread < sweeper.threads(); ++thread) {
       workspaces_.push_back(
@@ -187,6 +212,7 @@ class Hamiltonian {
   Frame<T> frame_;
   std::vector<T> particle_masses_;
   std::vector<PotentialPhase<Dim, Real>> potentials_;
+  std::vector<std::function<void(T)>> agreement_checks_;
   InteractionTerms<Dim, Real> interactions_;
   TurnedKick<Dim, T> kick_;
   std::array<bool, slot(Dim)> axis_prepared_{};

@@ -22,24 +22,25 @@ class InteractionTerms {
   explicit InteractionTerms(int components)
       : components_(components), cubic_(pairs()), linear_coupling_(pairs()) {}
 
-  /// The one place where a kind of operator meets its term.
+  /// The one place where a kind of operator meets its term. An operator of several kinds gets each.
   template <Interaction N>
   void add(const N& interaction, [[maybe_unused]] const Grid<Dim, Real>& grid, [[maybe_unused]] int threads) {
     if constexpr (CubicInteraction<N>) {
       couplings_.emplace_back(
           [interaction](int c, int d, T t) { return static_cast<T>(interaction.coupling(c, d, t)); });
-    } else if constexpr (LocalNonlinearity<N>) {
+    }
+    if constexpr (LocalNonlinearity<N>) {
       density_terms_.push_back(std::make_unique<LocalTerm<Dim, Real, N>>(interaction));
-    } else if constexpr (NonlocalInteraction<N>) {
+    }
+    if constexpr (NonlocalInteraction<N>) {
       static_assert(N::dimension == Dim, "rotgpe: the nonlocal interaction and the grid differ in dimension");
       density_terms_.push_back(make_nonlocal_term(interaction, grid, threads));
-    } else if constexpr (LinearCoupling<N>) {
-      add_flow<LinearCouplingTerm<Dim, Real>>(add_linear_coupling(interaction), grid, components_);
-    } else if constexpr (DensityLoss<N>) {
-      add_flow<DensityLossTerm<Dim, Real, N>>(interaction, components_);
-    } else {
-      add_flow<EdgeLossTerm<Dim, Real>>(interaction, grid, components_);
     }
+    if constexpr (LinearCoupling<N>) {
+      add_flow<LinearCouplingTerm<Dim, Real>>(add_linear_coupling(interaction), grid, components_);
+    }
+    if constexpr (DensityLoss<N>) add_flow<DensityLossTerm<Dim, Real, N>>(interaction, components_);
+    if constexpr (EdgeLoss<N>) add_flow<EdgeLossTerm<Dim, Real>>(interaction, grid, components_);
   }
 
   void prepare(const TurnedKick<Dim, T>& kick) {
@@ -59,6 +60,11 @@ class InteractionTerms {
 
   /// The weight of psi_d in (H psi)_c.
   [[nodiscard]] std::complex<Real> linear_coupling(int c, int d) const { return linear_coupling_[at(c, d)]; }
+
+  [[nodiscard]] bool couples_components() const {
+    return std::any_of(linear_coupling_.begin(), linear_coupling_.end(),
+                       [](const std::complex<Real>& entry) { return entry != Real(0); });
+  }
 
   [[nodiscard]] const auto& density_terms() const { return density_terms_; }
 

@@ -34,8 +34,7 @@ class LineKick {
     axis_ = axis;
     time_ = kick.samples().empty() ? hamiltonian_.frame().start.time : kick.samples().front().time;
     for (const auto& flow : hamiltonian_.interactions().leading_flows()) flow->prepare(kick.lead());
-    for (const auto& flow : hamiltonian_.interactions().trailing_flows())
-      flow->prepare(kick.weight() - kick.lead());
+    for (const auto& flow : hamiltonian_.interactions().trailing_flows()) flow->prepare(kick.trail());
   }
 
   void apply_leading_flows(const Sweeper<Dim, Real>& sweeper, const Batch<Real>& batch) {

@@ -24,12 +24,12 @@ class PotentialPhase {
       terms_.push_back(std::make_unique<StoredTerm<Dim, Real, P>>(potential, grid));
     } else {
       terms_.push_back(std::make_unique<PointwiseTerm<Dim, Real, P>>(potential, grid));
-      has_pointwise_term_ = true;
+      pointwise_terms_.push_back(terms_.back().get());
     }
   }
 
   [[nodiscard]] bool has_terms() const { return !terms_.empty(); }
-  [[nodiscard]] bool has_pointwise_term() const { return has_pointwise_term_; }
+  [[nodiscard]] bool has_pointwise_term() const { return !pointwise_terms_.empty(); }
 
   void require_turnable() const {
     for (const auto& term : terms_) term->require_turnable();
@@ -45,7 +45,7 @@ class PotentialPhase {
     for (std::size_t k = 0; k < kick.commutators.size(); ++k) {
       const auto& commutator = kick.commutators[k];
       const Matrix& change = hessian_changes_.at(k) = hessian(commutator.late) - hessian(commutator.early);
-      if (!has_pointwise_term_) form -= commutator.weight / particle_mass_ * change * change;
+      if (pointwise_terms_.empty()) form -= commutator.weight / particle_mass_ * change * change;
     }
     form_ = form.template cast<Real>();
   }
@@ -62,7 +62,7 @@ class PotentialPhase {
   void add_terms(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, Real* phase,
                  Point<Dim, T>* gradients) const {
     for (const auto& term : terms_) term->add_phase(line, kick, phase);
-    if (!has_pointwise_term_) return;
+    if (pointwise_terms_.empty()) return;
     // |grad D|^2 has cross terms, so all gradients are summed first.
     for (std::size_t k = 0; k < kick.commutators.size(); ++k) {
       const auto& commutator = kick.commutators[k];
@@ -80,6 +80,38 @@ class PotentialPhase {
     }
   }
 
+  /// The phase of the pointwise terms alone, on a line that need not be the grid's.
+  void write_pointwise(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, Real* phase) const {
+    std::fill_n(phase, line.size, Real(0));
+    for (const auto* term : pointwise_terms_) term->add_phase(line, kick, phase);
+  }
+
+  /// The gradient of the phase at a grid point, tables and commutators aside: how far the kick shifts k
+  /// there.
+  [[nodiscard]] Point<Dim, T> impulse(const Point<Dim, Real>& xi, const TurnedKick<Dim, T>& kick,
+                                      const Grid<Dim, Real>& grid) const {
+    Point<Dim, Real> gradient = 2 * form_ * xi;
+    for (int l = 0; l < Dim && has_pointwise_term(); ++l) {
+      const Real step = grid.axis(l).spacing() / 4;  // which stays in the box
+      const std::array along{xi[l], xi[l] + step};
+      Line<Dim, Real> line{.axis = l, .size = 2, .origin = xi, .xi = along.data()};
+      line.origin[l] = 0;
+      std::array<Real, 2> phase{};
+      write_pointwise(line, kick, phase.data());
+      gradient[l] += (phase[1] - phase[0]) / step;
+    }
+    return gradient.template cast<T>();
+  }
+
+  /// The centres of beams in xi, at the kick's first sample.
+  [[nodiscard]] std::vector<Point<Dim, T>> peaks(const TurnedKick<Dim, T>& kick) const {
+    std::vector<Point<Dim, T>> found;
+    for (const auto* term : pointwise_terms_) {
+      if (const auto peak = term->peak(kick.samples.front().pose)) found.push_back(*peak);
+    }
+    return found;
+  }
+
  private:
   /// Of the quadratic potentials, in xi.
   [[nodiscard]] Matrix hessian(const Pose<Dim, T>& pose) const {
@@ -91,7 +123,7 @@ class PotentialPhase {
   T particle_mass_;
   std::vector<std::function<Matrix(T)>> hessians_;
   std::vector<std::unique_ptr<PotentialTerm<Dim, Real>>> terms_;
-  bool has_pointwise_term_ = false;
+  std::vector<const PotentialTerm<Dim, Real>*> pointwise_terms_;
   SquareMatrix<Dim, Real> form_ = SquareMatrix<Dim, Real>::Zero();
   std::array<Matrix, 2> hessian_changes_{Matrix::Zero(), Matrix::Zero()};
 };

@@ -4,6 +4,7 @@
 // function inlined in the loop over its points.
 
 #include <array>
+#include <optional>
 #include <rotgpe/engine/frame.hpp>
 #include <rotgpe/operators/tabulated_potential.hpp>
 #include <rotgpe/space/sweeper.hpp>
@@ -29,6 +30,11 @@ class PotentialTerm {
   /// gradients += sign * the gradient in xi of V(R xi, time), up to a part that does not depend on time.
   virtual void add_gradient(const Line<Dim, Real>& /*line*/, const Pose<Dim, T>& /*pose*/, T /*sign*/,
                             Point<Dim, T>* /*gradients*/) const {}
+
+  /// Where in xi the term is known to have a peak, which may be too thin for any samples to find.
+  [[nodiscard]] virtual std::optional<Point<Dim, T>> peak(const Pose<Dim, T>& /*pose*/) const {
+    return std::nullopt;
+  }
 };
 
 template <int Dim, RealScalar Real, PointwisePotential P>
@@ -61,6 +67,14 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
       const Point<Dim, T> slope = gradient(x, t).template cast<T>();
       gradients[j] += sign * (pose.turn.transpose() * slope);
     });
+  }
+
+  [[nodiscard]] std::optional<Point<Dim, T>> peak([[maybe_unused]] const Pose<Dim, T>& pose) const override {
+    if constexpr (requires { at_time(0).beam_centre(); }) {
+      return pose.turn.transpose() * at_time(static_cast<Wide>(pose.time)).beam_centre().template cast<T>();
+    } else {
+      return std::nullopt;
+    }
   }
 
  private:

@@ -36,9 +36,9 @@ Time<Real> dot(const Real* a, const Real* b, Index count) {
   Index i = 0;
   for (; i + 4 <= count; i += 4) {
 #pragma GCC unroll 4
-    for (Index part = 0; part < 4; ++part) sums[slot(part)] += a[i + part] * b[i + part];
+    for (Index part = 0; part < 4; ++part) sums[slot(part)] += Time<Real>{a[i + part]} * b[i + part];
   }
-  for (; i < count; ++i) sums[0] += a[i] * b[i];
+  for (; i < count; ++i) sums[0] += Time<Real>{a[i]} * b[i];
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
@@ -46,6 +46,26 @@ template <RealScalar Real>
 Time<Real> sum_of_squares(const std::complex<Real>* values, Index count) {
   const auto* parts = reinterpret_cast<const Real*>(values);
   return dot(parts, parts, 2 * count);
+}
+
+/// sums[j] += |z_j|^2 over `lines` adjacent lines of `length`, in at least double.
+template <RealScalar Real>
+void add_densities(Time<Real>* sums, const std::complex<Real>* values, Index length, Index lines) {
+  constexpr Index block = 4;  // a fixed count, which compilers vectorise at -O2
+  Index j = 0;
+  for (; j + block <= length; j += block) {
+    std::array<Time<Real>, 2 * block> squares{};
+    for (Index line = 0; line < lines; ++line) {
+      const auto* parts = reinterpret_cast<const Real*>(values + line * length + j);
+#pragma GCC unroll 8
+      for (std::size_t k = 0; k < squares.size(); ++k) squares[k] += Time<Real>{parts[k]} * parts[k];
+    }
+#pragma GCC unroll 4
+    for (Index k = 0; k < block; ++k) sums[j + k] += squares[slot(2 * k)] + squares[slot(2 * k + 1)];
+  }
+  for (; j < length; ++j) {
+    for (Index line = 0; line < lines; ++line) sums[j] += sum_of_squares(values + line * length + j, 1);
+  }
 }
 
 /// What each kernel computes. long double runs these; the vector kernels use them for remainders.

@@ -102,22 +102,34 @@ concept CompositeInteraction = requires(const N& sum) {
   { N::properties } -> std::convertible_to<Properties>;
 };
 
-/// Any of these. One that is made for a number of components has a member components().
-template <class N>
-concept Interaction = CubicInteraction<N> || LocalNonlinearity<N> || NonlocalInteraction<N> ||
-    LinearCoupling<N> || DensityLoss<N> || EdgeLoss<N> || CompositeInteraction<N>;
+namespace detail {
 
-/// The operator's own `properties`, or else what follows from its kind.
+template <class N>
+concept SingleInteraction = CubicInteraction<N> || LocalNonlinearity<N> || NonlocalInteraction<N> ||
+    LinearCoupling<N> || DensityLoss<N> || EdgeLoss<N>;
+
+}  // namespace detail
+
+/// Any of these, or several: it then acts as each. One that is made for a number of components has a member
+/// components().
+template <class N>
+concept Interaction = detail::SingleInteraction<N> || CompositeInteraction<N>;
+
+/// The operator's own `properties`, or else what follows from its kinds. Cubic terms and sums must declare
+/// theirs, so these do not speak for any other kind that the operator has.
 template <Interaction N>
 inline constexpr Properties properties_of = [] {
-  if constexpr (requires { N::properties; }) {
+  constexpr bool loss = DensityLoss<N> || EdgeLoss<N>;
+  constexpr Properties of_kinds{.phase_only = !loss && !LinearCoupling<N>,
+                                .steady = !TimeDependentNonlinearity<N> && !NonlocalInteraction<N>,
+                                .commutes_with_potentials = !LinearCoupling<N>,
+                                .conserves_mass = !loss};
+  if constexpr (CubicInteraction<N> || CompositeInteraction<N>) {
+    return Properties(N::properties) & of_kinds;
+  } else if constexpr (requires { N::properties; }) {
     return Properties(N::properties);
   } else {
-    constexpr bool loss = DensityLoss<N> || EdgeLoss<N>;
-    return Properties{.phase_only = !loss && !LinearCoupling<N>,
-                      .steady = !TimeDependentNonlinearity<N> && !NonlocalInteraction<N>,
-                      .commutes_with_potentials = !LinearCoupling<N>,
-                      .conserves_mass = !loss};
+    return of_kinds;
   }
 }();
 

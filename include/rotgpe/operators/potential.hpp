@@ -4,6 +4,7 @@
 
 #include <rotgpe/core/point.hpp>
 #include <rotgpe/operators/rotation.hpp>
+#include <tuple>
 
 namespace rotgpe {
 namespace detail {
@@ -65,17 +66,23 @@ concept CompositePotential = detail::SupportedDimension<P::dimension> && require
   { P::per_component } -> std::convertible_to<bool>;
 };
 
-/// Any of these. A potential may also have a member rotation(), which then is the equation's.
+/// Any of these. One that meets several describes one V in several ways, and is refused where they differ. A
+/// potential may also have a member rotation(), which then is the equation's.
 template <class P>
 concept Potential =
     PointwisePotential<P> || QuadraticPotential<P> || StoredPotential<P> || CompositePotential<P>;
 
 namespace detail {
 
+template <Potential... Ps>
+Rotation<long double> common_rotation(const Ps&... potentials);
+
 template <Potential P>
 Rotation<long double> rotation_of([[maybe_unused]] const P& potential) {
   if constexpr (requires { potential.rotation(); }) {
     return potential.rotation();
+  } else if constexpr (CompositePotential<P>) {
+    return std::apply([](const auto&... parts) { return common_rotation(parts...); }, potential.potentials());
   } else {
     return {};
   }
@@ -94,7 +101,7 @@ const Rotation<Real>& require_plane(const Rotation<Real>& rotation) {
 template <Potential... Ps>
 Rotation<long double> common_rotation(const Ps&... potentials) {
   Rotation<long double> common;
-  for (const Rotation<long double>& rotation : {rotation_of(potentials)...}) {
+  for (const Rotation<long double>& rotation : {Rotation<long double>{}, rotation_of(potentials)...}) {
     if (rotation.is_at_rest()) continue;
     if (!common.is_at_rest() && !(common == rotation)) {
       reject("the potentials have different rotations (speeds ", common.speed(0), " and ", rotation.speed(0),

@@ -29,6 +29,8 @@ struct GaussianBeam {
   T curvature;  // 1 / width^2
   Point<Dim, T> centre;
 
+  [[nodiscard]] const Point<Dim, T>& beam_centre() const { return centre; }
+
   T operator()(const Point<Dim, T>& x) const {
     return height * std::exp(-curvature / 2 * in_plane<Dim, T>(x - centre).squaredNorm());
   }

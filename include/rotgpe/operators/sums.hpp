@@ -62,15 +62,14 @@ void for_each_potential(const P& potential, int component, int components, const
   }
 }
 
-/// Calls visit(leaf) for each summand.
+/// Calls visit(leaf) for each summand, and for a sum that is an interaction in its own right too.
 template <Interaction N, std::copy_constructible Visit>
 void for_each_interaction(const N& interaction, const Visit& visit) {
   if constexpr (CompositeInteraction<N>) {
     std::apply([&](const auto&... parts) { (for_each_interaction(parts, visit), ...); },
                interaction.interactions());
-  } else {
-    visit(interaction);
   }
+  if constexpr (SingleInteraction<N>) visit(interaction);
 }
 
 }  // namespace detail

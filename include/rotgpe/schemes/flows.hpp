@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <rotgpe/core/scalar.hpp>
 #include <span>
 
@@ -33,7 +34,7 @@ class Kick {
   Kick() = default;
 
   /// B frozen at `time`, over `duration`.
-  Kick(T time, T duration) : lead_(duration / 2) { add(Sample{time, duration}); }
+  Kick(T time, T duration) { add(Sample{time, duration}); }
 
   [[nodiscard]] std::span<const Sample> samples() const { return {samples_.data(), sample_count_}; }
   [[nodiscard]] std::span<const Commutator> commutators() const {
@@ -47,10 +48,13 @@ class Kick {
     return sum;
   }
 
-  /// A third, autonomous flow C keeps the order of a general splitting if it runs over lead() before this
-  /// kick and over weight() - lead() after it. The splitting is then a composition of "A, C, B" and its
-  /// adjoint (R. I. McLachlan, SIAM J. Sci. Comput. 16 (1995) 151-168).
-  [[nodiscard]] T lead() const { return lead_; }
+  /// A third, autonomous flow C runs over lead() before this kick and over trail() after it; by default each
+  /// is half the weight. If C catches up with the drifts before each kick, a splitting is a composition of
+  /// "A, C, B" and its adjoint, and keeps its order (R. I. McLachlan, SIAM J. Sci. Comput. 16 (1995)
+  /// 151-168). A Solver sees to that for kicks that have no lead of their own.
+  [[nodiscard]] T lead() const { return lead_.value_or(weight() / 2); }
+  [[nodiscard]] T trail() const { return trail_.value_or(weight() - lead()); }
+  [[nodiscard]] bool has_lead() const { return lead_.has_value(); }
   void set_lead(T lead) { lead_ = lead; }
 
   /// Samples whose times differ only by round-off become one.
@@ -67,23 +71,51 @@ class Kick {
 
   void add(const Commutator& commutator) { commutators_.at(commutator_count_++) = commutator; }
 
-  /// Appends the kick that follows at once, if there is room. Valid where B(s) and B(t) commute.
+  /// Whether C does not run between this kick and the next.
+  [[nodiscard]] bool adjoins(const Kick& next) const {
+    constexpr T table_round_off = T(1e-12);  // some tables have only 15 digits
+    T size = 0;
+    for (const Sample& sample : samples()) size += std::abs(sample.weight);
+    return std::abs(trail() + next.lead()) <= table_round_off * size;
+  }
+
+  /// Appends the kick that follows at once, if there is room. Valid where B(s) and B(t) commute, and where
+  /// the kicks adjoin or there is no C.
   [[nodiscard]] bool absorb(const Kick& next) {
     if (sample_count_ + next.sample_count_ > samples_.size() ||
         commutator_count_ + next.commutator_count_ > commutators_.size()) {
       return false;
     }
+    lead_ = lead();
+    trail_ = next.trail();
     for (const Sample& sample : next.samples()) add(sample);
     for (const Commutator& commutator : next.commutators()) add(commutator);
     return true;
   }
 
+  /// Takes away a share of the kick, to be applied first. Both parts together are the same flow.
+  [[nodiscard]] Kick split_off(T share) {
+    Kick first = *this;
+    first.lead_ = lead();
+    trail_ = trail();
+    first.trail_ = lead_ = T(0);
+    first.scale(share);
+    scale(1 - share);
+    return first;
+  }
+
  private:
+  void scale(T factor) {
+    for (Sample& sample : samples_) sample.weight *= factor;
+    for (Commutator& commutator : commutators_) commutator.weight *= factor;
+  }
+
   std::array<Sample, most_samples> samples_{};
   std::array<Commutator, 2> commutators_{};
   std::size_t sample_count_ = 0;
   std::size_t commutator_count_ = 0;
-  T lead_ = 0;
+  std::optional<T> lead_;
+  std::optional<T> trail_;
 };
 
 /// What a method drives: drift(tau) applies exp(-i tau A) for tau of either sign, and kick() applies a Kick.

@@ -32,6 +32,7 @@ class AdaptiveSteps {
       if (!workspace_) workspace_.emplace(stepper.engine(), state.values().size());
     });
     stepper.start(state.values().data(), state.clock());
+    monitor.begin(tolerance.relative_error);
     if (state.time() == final_time) {
       monitor.visit(state, true);
       return monitor.report();
@@ -61,6 +62,7 @@ class AdaptiveSteps {
     Buffer<Complex> check;
     PhaseProbe<Dim, Real> probe;
     ThreadSums sums;
+    typename HealthWatch<Dim, Real>::Record health;  // at the start of the block
   };
 
   struct Call {
@@ -98,6 +100,7 @@ class AdaptiveSteps {
     /// Leaves the state at the block's end if that is accepted, and otherwise as it was.
     bool attempt(Block<T> block) {
       copy(state.values().data(), work.start.data());
+      if (stepper.watch()) work.health = stepper.watch()->record();
       obstacle.clear();
       try {
         if (take(block)) return true;
@@ -106,10 +109,10 @@ class AdaptiveSteps {
         policy.shorten(block, 0.7L);
         monitor.count_rejected(block.steps);
       } catch (...) {
-        copy(work.start.data(), state.values().data());
+        go_back();
         throw;
       }
-      copy(work.start.data(), state.values().data());
+      go_back();
       return false;
     }
 
@@ -119,11 +122,11 @@ class AdaptiveSteps {
       const bool checked = block.check_steps > 0;
       if (checked) {
         copy(values, check);
-        stepper.cross(check, state.clock(), block.to, block.check_steps);
+        stepper.cross(check, state.clock(), block.to, block.check_steps, Pass::unwatched);
       }
       for (;;) {
         const std::int64_t steps = block.steps;
-        const Clock<T> end = stepper.cross(values, state.clock(), block.to, steps);
+        const Clock<T> end = stepper.cross(values, state.clock(), block.to, steps, Pass::watched);
         const Verdict verdict = policy.judge(
             block, checked ? measure_discrepancy(stepper, state, check, work.sums) : Discrepancy{});
         if (verdict == Verdict::accept) {
@@ -134,8 +137,14 @@ class AdaptiveSteps {
         monitor.count_rejected(steps);
         if (verdict == Verdict::reject) return false;
         copy(values, check);
-        copy(work.start.data(), values);
+        go_back();
       }
+    }
+
+    /// To the start of the block.
+    void go_back() {
+      copy(work.start.data(), state.values().data());
+      if (stepper.watch()) stepper.watch()->record() = work.health;
     }
 
     void copy(const Complex* from, Complex* to) const { std::copy_n(from, work.start.size(), to); }

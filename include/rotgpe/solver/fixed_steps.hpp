@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <rotgpe/solver/monitor.hpp>
 
 namespace rotgpe::detail {
@@ -25,14 +26,23 @@ class FixedSteps {
     stepper.start(state.values().data(), start);
     stepper.rehearse(start.time, h);
     stepper.expect_steps(steps.count);
+    monitor.begin(1);
 
     std::int64_t done = 0;
     T time = start.time;
-    bool mid_step = false;  // an output time has cut a step in two
+    bool mid_step = false;       // an output time has cut a step in two
+    std::exception_ptr refusal;  // of the next step, which leaves those before it intact
     const auto step_towards = [&](T stop) {
       const T end = time_after(done + 1);
       const bool cut = monitor.precedes(stop, end) && stop != final_time;
-      stepper.step(time, cut ? stop - time : mid_step ? end - time : h);
+      const T length = cut ? stop - time : mid_step ? end - time : h;
+      try {
+        if (!has_backup_) stepper.rehearse(time, length);
+      } catch (...) {
+        refusal = std::current_exception();
+        return true;
+      }
+      stepper.step(time, length, Pass::watched);
       monitor.count_accepted();
       mid_step = cut;
       if (!cut) ++done;
@@ -44,10 +54,11 @@ class FixedSteps {
       guarded(state, [&] {
         const T stop = monitor.next_stop();
         stepper.engine().start(state.values().data(), start);
-        while (!step_towards(stop) && !monitor.is_due(time)) continue;
+        while (!step_towards(stop) && !monitor.is_due()) continue;
         stepper.engine().finish();
         state.set_clock(stepper.clock_at(time));
       });
+      if (refusal) std::rethrow_exception(refusal);
     } while (monitor.visit(state, done == steps.count) == Run::proceed);
     return monitor.report();
   }

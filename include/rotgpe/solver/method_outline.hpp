@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <rotgpe/schemes/compositions.hpp>
+#include <vector>
 
 namespace rotgpe::detail {
 
@@ -14,9 +15,20 @@ struct MethodOutline {
   double longest_drift = 0;
   double overhang = 0;  ///< how far outside its step the method samples the equation
 
-  void drift(double duration) { longest_drift = std::max(longest_drift, std::abs(duration)); }
+  struct PlacedKick {
+    double place;  ///< the sum of the drifts before it
+    double weight;
+  };
+  std::vector<PlacedKick> kicks{};
+  double drifted = 0;
+
+  void drift(double duration) {
+    longest_drift = std::max(longest_drift, std::abs(duration));
+    drifted += duration;
+  }
 
   void kick(const Kick<double>& kick) {
+    kicks.push_back({drifted, kick.weight()});
     constexpr double table_round_off = 1e-12;
     for (const auto& sample : kick.samples()) {
       const double outside = std::max(-sample.time, sample.time - 1);

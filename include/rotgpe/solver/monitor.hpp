@@ -22,9 +22,8 @@ class Monitor {
         direction_(final_time < start_time ? -1 : 1),
         slack_(16 * std::numeric_limits<T>::epsilon() * std::max(std::abs(start_time), std::abs(final_time))),
         time_at_visit_(start_time),
-        time_at_check_(start_time),
         transforms_at_start_(stepper.transforms()),
-        transforms_at_check_(transforms_at_start_) {
+        transforms_at_pause_(transforms_at_start_) {
     report_.health.time = static_cast<double>(start_time);
     report_.health.limits = stepper.options().health_limits;
   }
@@ -38,6 +37,12 @@ class Monitor {
       processes.require_same("the number of output times", static_cast<long double>(watcher.times().size()));
       for (const long double time : watcher.times()) processes.require_same("an output time", time);
     }
+  }
+
+  /// Checks the state that the engine was started on. `tolerance` is the run's, or 1 if it has none.
+  void begin(double tolerance) {
+    if (auto* watch = stepper_.watch())
+      watch->begin(stepper_.engine(), stepper_.method(), time_at_visit_, final_time_, tolerance);
   }
 
   void count_accepted(std::int64_t steps = 1) { report_.accepted_steps += steps; }
@@ -56,19 +61,17 @@ class Monitor {
     return stop;
   }
 
-  /// Whether visit() has anything to do at `time`, which is short of the next stop.
-  [[nodiscard]] bool is_due(T time) const {
+  /// Whether visit() has anything to do short of the next stop.
+  [[nodiscard]] bool is_due() const {
     const auto due = [&](const auto& watcher) { return watcher.is_due(report_.accepted_steps, false); };
-    return std::any_of(watchers_.begin(), watchers_.end(), due) || health_is_due(time);
+    return std::any_of(watchers_.begin(), watchers_.end(), due) || pause_is_due();
   }
 
   /// Looks at a complete state. Afterwards the engine must be started again.
   Run visit(const State<Dim, Real>& state, bool at_end) {
     const bool stop = call_observers(state, at_end);
     time_at_visit_ = state.time();
-    if (health_is_due(state.time()) || ((at_end || stop) && stepper_.options().check_health)) {
-      check_health(state);
-    }
+    if (stepper_.watch() && (at_end || stop || pause_is_due())) report_health(state, at_end || stop);
     report_.stopped = stop && !at_end;
     return stop || at_end ? Run::stop : Run::proceed;
   }
@@ -105,37 +108,26 @@ class Monitor {
     return stop;
   }
 
-  /// A check costs about four transforms. Long steps bring it forward, lest a cloud touch the edge unseen.
-  [[nodiscard]] bool health_is_due(T time) const {
-    constexpr std::int64_t most_transforms = 500;
-    constexpr std::int64_t fewest_transforms = 100;
-    const std::int64_t transforms = stepper_.transforms() - transforms_at_check_;
-    return stepper_.options().check_health &&
-           (transforms >= most_transforms ||
-            (transforms >= fewest_transforms && std::abs(time - time_at_check_) >= stepper_.crossing_time()));
+  /// Warnings wait for a complete state, and so does the backup of fixed steps. Completing one costs a sweep.
+  [[nodiscard]] bool pause_is_due() const {
+    constexpr std::int64_t transforms_per_backup = 500;
+    constexpr std::int64_t transforms_per_warning = 100;
+    if (!stepper_.watch()) return false;
+    return stepper_.transforms() - transforms_at_pause_ >=
+           (stepper_.watch()->record().warnings.empty() ? transforms_per_backup : transforms_per_warning);
   }
 
-  void check_health(const State<Dim, Real>& state) {
-    transforms_at_check_ = stepper_.transforms();
-    time_at_check_ = state.time();
-    const Health now = stepper_.health(state);
-    Health& worst = report_.health;
-    const bool news = (now.box_too_small() && !worst.box_too_small()) ||
-                      (now.grid_too_coarse() && !worst.grid_too_coarse());
-    if (worst.ok()) worst.time = now.time;
-    if (now.edge_mass > worst.edge_mass) {
-      worst.edge_mass = now.edge_mass;
-      worst.edge_axis = now.edge_axis;
-    }
-    if (now.spectral_tail > worst.spectral_tail) {
-      worst.spectral_tail = now.spectral_tail;
-      worst.tail_axis = now.tail_axis;
-    }
+  void report_health(const State<Dim, Real>& state, bool last) {
+    HealthWatch<Dim, Real>& watch = *stepper_.watch();
+    transforms_at_pause_ = stepper_.transforms();
+    if (last) watch.end(stepper_.engine(), stepper_.method(), state.time());
+    report_.health = watch.record().worst;
     const auto& warn = stepper_.options().on_health_warning;
-    if (!news) return;
-    state.grid().distribution().collectively([&] {
-      if (warn) warn(now);
-    });
+    for (const Health& warning : std::exchange(watch.record().warnings, {})) {
+      state.grid().distribution().collectively([&] {
+        if (warn) warn(warning);
+      });
+    }
   }
 
   Stepper<Dim, Real>& stepper_;
@@ -144,9 +136,8 @@ class Monitor {
   T direction_;
   T slack_;
   T time_at_visit_;
-  T time_at_check_;
   std::int64_t transforms_at_start_;
-  std::int64_t transforms_at_check_;
+  std::int64_t transforms_at_pause_;
   Report report_;
 };
 

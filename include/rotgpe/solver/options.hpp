@@ -20,7 +20,7 @@ struct SolverOptions {
   /// A state up to this size is copied now and then, so that an exception inside a fixed step leaves a valid
   /// earlier state. A larger one is filled with NaN instead.
   std::int64_t backup_bytes = std::int64_t{16} << 20U;
-  /// Health is measured at the end of each call and every 100 to 500 transforms.
+  /// Health is measured at both ends of a call, and whenever the cloud may be near an end of the grid.
   bool check_health = true;
   HealthLimits health_limits{};
   /// Called the first time in each call of advance() that a limit is crossed.

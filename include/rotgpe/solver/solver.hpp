@@ -84,7 +84,7 @@ class Solver {
           after = stepper_.engine().frame().at(clock.time + h);
           stepper_.rehearse(clock.time, h);
         },
-        [&] { stepper_.step(clock.time, h); });
+        [&] { stepper_.step(clock.time, h, detail::Pass::unwatched); });
     return after;
   }
 

@@ -1,11 +1,20 @@
 #pragma once
 
 #include <limits>
+#include <optional>
 #include <rotgpe/engine/engine.hpp>
+#include <rotgpe/solver/health_watch.hpp>
 #include <rotgpe/solver/method_outline.hpp>
 #include <rotgpe/solver/options.hpp>
 
 namespace rotgpe::detail {
+
+/// What a step is for.
+enum class Pass {
+  rehearsal,  ///< only to raise the operators' errors
+  unwatched,  ///< without health checks
+  watched
+};
 
 /// A method on the engine, with the method's type erased so that the drivers compile once per grid type.
 template <int Dim, RealScalar Real>
@@ -18,9 +27,8 @@ class Stepper {
   Stepper(const Grid<Dim, Real>& grid, const E& equation, M /*method*/, SolverOptions options)
       : options_(std::move(options)),
         engine_(grid, equation, options_.threads),
-        health_sums_(engine_.sweeper().threads(), health_sums),
         method_(outline_of<M>()),
-        step_([](Relay flows, T t, T h) { M::step(flows, t, h); }) {
+        step_([](Relay& flows, T t, T h) { M::step(flows, t, h); }) {
     grid.distribution().collectively([&] {
       require_valid(options_.health_limits);
       require_at_least("backup_bytes", options_.backup_bytes, 0);
@@ -32,6 +40,7 @@ class Stepper {
         crossing_time_ = std::min(crossing_time_, axis.half_width / speed);
       }
     }
+    if (options_.check_health) watch_.emplace(engine_, options_.health_limits);
     if (options_.planning == Planning::measure) measure_plans();
   }
 
@@ -41,8 +50,13 @@ class Stepper {
   [[nodiscard]] const SolverOptions& options() const { return options_; }
   [[nodiscard]] const MethodOutline& method() const { return method_; }
 
-  /// Those of the engine's steps, and those that count_transform() was told of.
-  [[nodiscard]] std::int64_t transforms() const { return engine_.transforms() + other_transforms_; }
+  /// Null if health is not checked.
+  [[nodiscard]] HealthWatch<Dim, Real>* watch() { return watch_ ? &*watch_ : nullptr; }
+
+  /// Those of the engine's steps, and those that count_transform() was told of; health aside.
+  [[nodiscard]] std::int64_t transforms() const {
+    return engine_.transforms() + other_transforms_ - (watch_ ? watch_->transforms() : 0);
+  }
   void count_transform() { ++other_transforms_; }
 
   /// The shortest time in which a wave that the grid resolves gets from the centre to the edge.
@@ -77,18 +91,21 @@ class Stepper {
   }
 
   /// Throws what the operators' parameters, or the step's length, would raise in this step.
-  void rehearse(T t, T h) { step_({&engine_, true}, t, h); }
+  void rehearse(T t, T h) { relay(Pass::rehearsal, t, h); }
 
   /// Hands one step to the engine. The field is a solution only after Engine::finish().
-  void step(T t, T h) { step_({&engine_, false}, t, h); }
+  void step(T t, T h, Pass pass) {
+    if (pass == Pass::watched && watch_) watch_->begin_step(engine_, method_, t, h);
+    relay(pass, t, h);
+  }
 
   /// Takes a field from `clock` to `time` in equal steps, and returns the clock there.
-  Clock<T> cross(Complex* field, const Clock<T>& clock, T time, std::int64_t steps) {
+  Clock<T> cross(Complex* field, const Clock<T>& clock, T time, std::int64_t steps, Pass pass) {
     const T h = (time - clock.time) / static_cast<T>(steps);
     engine_.start(field, clock);
     for (std::int64_t done = 0; done < steps; ++done) {
       const T t = clock.time + static_cast<T>(done) * h;
-      step(t, done + 1 < steps ? h : time - t);  // a jump may lie just beyond `time`
+      step(t, done + 1 < steps ? h : time - t, pass);  // a jump may lie just beyond `time`
     }
     engine_.finish();
     return clock_at(time);
@@ -105,21 +122,35 @@ class Stepper {
     }
   }
 
-  /// Call it only when the engine has finished; the engine must then be started again.
-  [[nodiscard]] Health health(const State<Dim, Real>& state) {
-    return measure_health(engine_.sweeper(), state, options_.health_limits, health_sums_);
-  }
-
  private:
+  /// The flows of one step.
   struct Relay {
-    Engine<Dim, Real>* engine;
-    bool rehearsing;
+    Stepper& stepper;
+    Pass pass;
+    T lag = 0;  // of the kicks' weights behind the drifts
 
-    void drift(T duration) const {
-      if (!rehearsing) engine->drift(duration);
+    void drift(T duration) {
+      lag += duration;
+      if (pass == Pass::rehearsal) return;
+      is_watched() ? stepper.watch_->drift(stepper.engine_, stepper.method_, duration)
+                   : stepper.engine_.drift(duration);
     }
-    void kick(const Kick<T>& kick) const { rehearsing ? engine->rehearse(kick) : engine->kick(kick); }
+
+    void kick(Kick<T> kick) {
+      if (!kick.has_lead()) kick.set_lead(lag);
+      lag -= kick.weight();
+      if (pass == Pass::rehearsal) return stepper.engine_.rehearse(kick);
+      is_watched() ? stepper.watch_->kick(stepper.engine_, stepper.method_, kick)
+                   : stepper.engine_.kick(kick);
+    }
+
+    [[nodiscard]] bool is_watched() const { return pass == Pass::watched && stepper.watch_; }
   };
+
+  void relay(Pass pass, T t, T h) {
+    Relay flows{*this, pass};
+    step_(flows, t, h);
+  }
 
   void measure_plans() {
     grid().distribution().collectively([&] { engine_.sweeper().measure_plans(); });
@@ -128,10 +159,10 @@ class Stepper {
 
   SolverOptions options_;
   Engine<Dim, Real> engine_;
-  ThreadSums health_sums_;
+  std::optional<HealthWatch<Dim, Real>> watch_;
   MethodOutline method_;
   std::int64_t other_transforms_ = 0;
-  void (*step_)(Relay, T, T);
+  void (*step_)(Relay&, T, T);
   T crossing_time_ = std::numeric_limits<T>::max();
   bool plans_measured_ = false;
   bool phase_tried_ = false;

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <rotgpe/analysis/health.hpp>
+#include <rotgpe/solver/tracers.hpp>
+#include <vector>
+
+namespace rotgpe::detail {
+
+/// Bounds how far the cloud has moved since its health was checked. Along each axis, all of a component but
+/// the limits' fractions lay within |xi| <= X and |k| <= K then. Kicks have since shifted k by at most the
+/// largest impulse J at a tracer, so drifts over a time s have shifted xi by at most s (K + J) / m. The usage
+/// is the largest share of the way to the box's edge, or to the highest wavenumber, that these shifts make
+/// up.
+template <int Dim, RealScalar Real>
+class CloudMotion {
+  using T = Time<Real>;
+  using PerAxis = Point<Dim, T>;
+
+ public:
+  /// Starts from a check. A limit that is crossed in `found`, or cannot be, is not guarded.
+  void start(Hamiltonian<Dim, Real>& hamiltonian, const Marginals<Dim, Real>& marginals,
+             std::complex<Real>* field, const Health& found) {
+    guards_box_ = !found.box_too_small() && found.limits.edge_mass < 1;
+    guards_spectrum_ = !found.grid_too_coarse() && found.limits.spectral_tail < 1;
+    turns_ = hamiltonian.frame().start.angle != 0 || !hamiltonian.frame().rotation.is_at_rest();
+    drifted_ = kicked_ = spectrum_usage_ = box_usage_rate_ = 0;
+    tracers_.clear();
+    clouds_.assign(slot(marginals.components()), {});
+    TracerPlacement<Dim, Real> placement(hamiltonian, marginals, field);
+    for (int c = 0; c < marginals.components(); ++c) {
+      for (int source = 0; source < marginals.components(); ++source) {
+        // A coupling moves any component's cloud into any other.
+        if (marginals.is_empty(source) || (source != c && !hamiltonian.interactions().couples_components()))
+          continue;
+        placement.add(tracers_, c, source);
+        enclose(clouds_[slot(c)], marginals, source, found.limits, hamiltonian.particle_mass(c));
+      }
+      box_usage_rate_ = std::max(box_usage_rate_, clouds_[slot(c)].box_usage_rate(PerAxis::Zero()));
+    }
+  }
+
+  [[nodiscard]] bool guards() const { return guards_box_ || guards_spectrum_; }
+  [[nodiscard]] const std::vector<Tracer<Dim, Real>>& tracers() const { return tracers_; }
+  [[nodiscard]] T usage() const { return std::max(spectrum_usage_, std::abs(drifted_) * box_usage_rate_); }
+
+  /// The usage after a further drift.
+  [[nodiscard]] T usage_after(T duration) const { return std::abs(drifted_ + duration) * box_usage_rate_; }
+  void add_drift(T duration) { drifted_ += duration; }
+
+  /// Adds the kick that the Hamiltonian is prepared for, and returns the usage of the spectrum. Collective.
+  T add_kick(const Hamiltonian<Dim, Real>& hamiltonian, const Grid<Dim, Real>& grid) {
+    kicked_ += hamiltonian.kick().weight;
+    for (Tracer<Dim, Real>& tracer : tracers_) {
+      const Cloud& cloud = clouds_[slot(tracer.component)];
+      tracer.impulse += hamiltonian.potential(tracer.component).impulse(tracer.xi, hamiltonian.kick(), grid);
+      const PerAxis shift = tracer.impulse.cwiseAbs() + std::abs(kicked_) * tracer.force;
+      if (!is_finite(shift.sum())) continue;  // if that is so on the grid too, the kick will say so
+      spectrum_usage_ = std::max(spectrum_usage_, shift.cwiseProduct(cloud.per_wavenumber).maxCoeff());
+      box_usage_rate_ = std::max(box_usage_rate_, cloud.box_usage_rate(shift));
+    }
+    if (grid.distribution().ranks() > 1) {
+      std::array<long double, 2> largest{spectrum_usage_, box_usage_rate_};
+      grid.distribution().maximum(largest);
+      spectrum_usage_ = static_cast<T>(largest[0]);
+      box_usage_rate_ = static_cast<T>(largest[1]);
+    }
+    return spectrum_usage_;
+  }
+
+ private:
+  /// One component. An axis that is not guarded has no usage.
+  struct Cloud {
+    PerAxis wavenumber = PerAxis::Zero();          // K
+    PerAxis highest_wavenumber = PerAxis::Zero();  // which no impulse takes K beyond
+    PerAxis per_wavenumber = PerAxis::Zero();      // 1 / (highest wavenumber - K)
+    PerAxis per_distance = PerAxis::Zero();        // 1 / (m (half-width - X))
+
+    [[nodiscard]] T box_usage_rate(const PerAxis& shift) const {
+      return (wavenumber + shift).cwiseMin(highest_wavenumber).cwiseProduct(per_distance).maxCoeff();
+    }
+  };
+
+  /// Widens `cloud` to hold the component `source`.
+  void enclose(Cloud& cloud, const Marginals<Dim, Real>& marginals, int source, const HealthLimits& limits,
+               T particle_mass) const {
+    constexpr T band = 0.1;  // what health looks at is free, or the limit would be crossed
+    const auto rest = [&](double limit) {
+      return std::max(limit * marginals.mass(source), marginals.round_off(source));
+    };
+    const auto raise = [](T& value, T least) { value = std::max(value, least); };
+    for (int l = 0; l < Dim; ++l) {
+      const Marginal<Real> marginal = marginals.along(l, source);
+      if (marginal.axis.points == 1) continue;
+      const T half_width = marginal.axis.half_width;
+      const T highest = cloud.highest_wavenumber[l] = marginal.axis.highest_wavenumber();
+      if (guards_box_ && !is_wall(marginal.axis, l, turns_)) {
+        const T room = std::max(half_width - marginal.extent(rest(limits.edge_mass)), band * half_width);
+        raise(cloud.per_distance[l], 1 / (particle_mass * room));
+        raise(cloud.wavenumber[l], marginal.bandwidth(rest(limits.edge_mass)));
+      }
+      if (guards_spectrum_) {
+        const T room = std::max(highest - marginal.bandwidth(rest(limits.spectral_tail)), band * highest);
+        raise(cloud.per_wavenumber[l], 1 / room);
+      }
+    }
+  }
+
+  bool guards_box_ = false;
+  bool guards_spectrum_ = false;
+  bool turns_ = false;
+  std::vector<Cloud> clouds_;
+  std::vector<Tracer<Dim, Real>> tracers_;
+  T drifted_ = 0;  // the sum of the drifts' durations
+  T kicked_ = 0;   // that of the kicks' weights
+  T spectrum_usage_ = 0;
+  T box_usage_rate_ = 0;  // per unit of drifted time
+};
+
+}  // namespace rotgpe::detail

@@ -1,0 +1,206 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <rotgpe/analysis/potential_resolution.hpp>
+#include <rotgpe/engine/engine.hpp>
+#include <rotgpe/solver/cloud_motion.hpp>
+#include <rotgpe/solver/step_stability.hpp>
+#include <vector>
+
+namespace rotgpe::detail {
+
+/// Passes a run's flows on to the engine, and checks the field's health before the cloud can have reached the
+/// box's edge or the highest wavenumber: between steps if that is soon enough, else between flows, else
+/// between the parts of one flow. All of it is collective.
+template <int Dim, RealScalar Real>
+class HealthWatch {
+  using T = Time<Real>;
+
+ public:
+  /// All that depends on the steps so far, so that a copy undoes rejected ones.
+  struct Record {
+    Health worst;
+    std::vector<Health> warnings;  ///< the checks at which a limit was first crossed, until they are reported
+    CloudMotion<Dim, Real> motion;
+    Frequencies frequencies;
+    int steps = 0;   ///< since the last check
+    int drifts = 0;  ///< likewise
+    bool moved = false;
+  };
+
+  HealthWatch(Engine<Dim, Real>& engine, const HealthLimits& limits)
+      : limits_(limits),
+        marginals_(engine.sweeper(), engine.components()),
+        resolution_(engine.sweeper(), engine.hamiltonian()) {}
+
+  [[nodiscard]] Record& record() { return record_; }
+
+  /// Those that the engine counts, but did only for the checks.
+  [[nodiscard]] std::int64_t transforms() const { return transforms_; }
+
+  /// Checks the field that a call starts from. `tolerance` is its relative error, or 1 if that is unknown.
+  void begin(Engine<Dim, Real>& engine, const MethodOutline& method, T time, T final_time, double tolerance) {
+    const bool continues = end_time_ == time;
+    const Health before =
+        std::exchange(record_.worst, {.limits = limits_, .components = engine.components()});
+    if (!continues) origin_ = time;
+    if (!continues) record_.frequencies = {};
+    end_time_.reset();
+    final_time_ = final_time;
+    tolerance_ = tolerance;
+    time_ = sample_time_ = time;
+    step_ = 0;
+    record_.warnings.clear();
+    check(engine, method, continues ? before : Health{});
+  }
+
+  /// Checks the field that a call ends on.
+  void end(Engine<Dim, Real>& engine, const MethodOutline& method, T time) {
+    time_ = time;
+    end_time_ = time;
+    if (record_.moved) check(engine, method);
+  }
+
+  void begin_step(Engine<Dim, Real>& engine, const MethodOutline& method, T t, T h) {
+    // A check costs about one stage, and forces other than the potentials' are only as fresh as the last one.
+    constexpr int most_drifts = 80;
+    constexpr T overshoot = 1.25;  // of a table's flows beyond the end of their step
+    time_ = t;
+    const auto steps = static_cast<T>(record_.steps);
+    const bool too_far = steps > 0 && overshoot * record_.motion.usage() * (steps + 1) > steps;
+    if (too_far || record_.drifts >= most_drifts) check(engine, method);
+    ++record_.steps;
+    step_ = std::abs(h);
+  }
+
+  void drift(Engine<Dim, Real>& engine, const MethodOutline& method, T duration) {
+    for (int part = 0; part < most_parts && record_.motion.usage_after(duration) > 1; ++part) {
+      if (!record_.moved) {
+        const T first = duration / record_.motion.usage_after(duration);
+        pass_drift(engine, first);
+        duration -= first;
+      }
+      check(engine, method);
+    }
+    pass_drift(engine, duration);
+    ++record_.drifts;
+  }
+
+  void kick(Engine<Dim, Real>& engine, const MethodOutline& method, Kick<T> kick) {
+    for (int part = 0; part < most_parts && record_.motion.guards(); ++part) {
+      T usage = 0;
+      engine.grid().distribution().collectively([&] {
+        engine.hamiltonian().prepare(kick, Dim - 1);
+        usage = record_.motion.add_kick(engine.hamiltonian(), engine.grid());
+      });
+      if (usage <= 1) break;
+      if (!record_.moved) pass_kick(engine, kick.split_off(1 / usage));
+      check(engine, method);
+    }
+    pass_kick(engine, kick);
+  }
+
+ private:
+  /// Each part may take the cloud a twentieth of the way across, so this many show any that leaves.
+  static constexpr int most_parts = 64;
+
+  void pass_drift(Engine<Dim, Real>& engine, T duration) {
+    if (std::exchange(cut_a_drift_, false)) transforms_ += 2;
+    engine.drift(duration);
+    time_ += duration;
+    record_.motion.add_drift(duration);
+    record_.moved = true;
+  }
+
+  void pass_kick(Engine<Dim, Real>& engine, const Kick<T>& kick) {
+    cut_a_drift_ = false;
+    engine.kick(kick);
+    if (!kick.samples().empty()) sample_time_ = kick.samples().back().time;
+    record_.moved = true;
+  }
+
+  /// `inherited` has the verdict on the steps that led to a call's first field.
+  void check(Engine<Dim, Real>& engine, const MethodOutline& method, const Health& inherited = {}) {
+    const auto& processes = engine.grid().distribution();
+    auto& hamiltonian = engine.hamiltonian();
+    cut_a_drift_ = record_.moved && (cut_a_drift_ || engine.holds_a_drift());
+    engine.finish();
+    // The equation is asked only at times that the method has asked it at.
+    const Kick<T> frozen(sample_time_, grid_time(engine.grid(), hamiltonian.particle_mass(0)));
+    processes.collectively([&] { hamiltonian.prepare(frozen, Dim - 1); });
+    const Health of_potential = resolution_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
+                                                    lines_per_probe(), checks_);
+    ++checks_;
+    Health now = health_of(marginals_, hamiltonian.frame().at(sample_time_), limits_);
+    now.time = static_cast<double>(time_);
+    keep_worst(now, of_potential);
+    book(now, method, inherited);
+
+    hamiltonian.read_field(engine.field());
+    processes.collectively([&] {
+      record_.motion.start(hamiltonian, marginals_, engine.field(), record_.worst);
+      record_.frequencies =
+          highest_frequencies(record_.frequencies, record_.motion.tracers(), hamiltonian, engine.grid());
+    });
+    record_.steps = record_.drifts = 0;
+    record_.moved = false;
+  }
+
+  /// A look at the potential on all lines costs several stages, so most checks take turns with a few lines.
+  [[nodiscard]] Index lines_per_probe() const {
+    constexpr Index checks_per_full_probe = 32;
+    return checks_ % checks_per_full_probe == 0 ? 1 : Dim == 1 ? 4 : 16;
+  }
+
+  void book(Health now, const MethodOutline& method, const Health& inherited) {
+    Health& worst = record_.worst;
+    const bool spread = now.box_too_small() && !worst.box_too_small();
+    const bool sharpened = now.grid_too_coarse() && !worst.grid_too_coarse();
+    if (worst.ok()) worst.time = now.time;
+    keep_worst(worst, now);
+    if (!spread && !sharpened) return;
+
+    const Health& earlier = inherited.stable_step > 0 ? inherited : worst;
+    now.unstable_step = earlier.unstable_step;
+    now.stable_step = earlier.stable_step;
+    if (!now.step_too_long() && !now.potential_too_fine()) judge_steps(now, method, spread);
+    worst.unstable_step = now.unstable_step;
+    worst.stable_step = now.stable_step;
+    record_.warnings.push_back(now);
+  }
+
+  /// Whether the steps may be, or are, why the cloud has just reached the box's edge, or else the highest
+  /// wavenumber.
+  void judge_steps(Health& now, const MethodOutline& method, bool at_edge) const {
+    constexpr double margin = 3;  // a fraction this much below a limit is taken to matter too
+    const double fraction = (at_edge ? limits_.edge_mass : limits_.spectral_tail) / margin;
+    if (step_ == 0 || std::pow(margin * tolerance_, 2) < fraction) return;
+    const auto step = static_cast<double>(step_);
+    const auto since_origin = [&](T time) { return static_cast<double>(std::abs(time - origin_)); };
+    const bool outruns = outruns_trap(method, record_.frequencies, step);
+    if (!outruns && !may_resonate(method, record_.frequencies, step, since_origin(time_))) return;
+
+    now.stable_step = stable_step(method, record_.frequencies, step, since_origin(final_time_));
+    const int c = at_edge ? now.edge_component : now.tail_component;
+    const Marginal<Real> marginal = marginals_.along(at_edge ? now.edge_axis : now.tail_axis, c);
+    if (outruns || shows_resonance(marginal, fraction * marginals_.mass(c))) now.unstable_step = step;
+  }
+
+  HealthLimits limits_;
+  Marginals<Dim, Real> marginals_;
+  PotentialResolution<Dim, Real> resolution_;
+  Record record_;
+  std::optional<T> end_time_;  // of the last call
+  T origin_ = 0;               // the start of the first of the calls that followed each other
+  T final_time_ = 0;
+  double tolerance_ = 1;
+  T time_ = 0;         // that the drifts have reached
+  T sample_time_ = 0;  // of the last kick
+  T step_ = 0;
+  Index checks_ = 0;
+  bool cut_a_drift_ = false;  // the last check came between two drifts that would have merged
+  std::int64_t transforms_ = 0;
+};
+
+}  // namespace rotgpe::detail
