@@ -130,6 +130,34 @@ TEST_CASE("pictures of 3D states show columns and slices along each axis") {
   CHECK(wrong_pixels(scratch / "slice.png", detail::density_colours(), window, level) == 0);
 }
 
+TEST_CASE("a column density is right up to the walls") {
+  constexpr double pi = std::numbers::pi;
+  const Scratch scratch;
+  const auto psi = [](double x, double y) { return std::sin(3 * pi * x) * std::cos(pi * y / 2); };
+  State state(Grid<3>({8, 5, 2}, {1.0, 1.0, 0.5}, Basis::sine), 0.0,
+              [&](const Point<3>& xi) { return psi(xi[0], xi[1]) * std::cos(pi * xi[2]); });
+  state.set_clock({0.0, GENERATE(0.0, 0.5)});
+  write_density_png(scratch / "column.png", state, {.pixels = 60, .max_density = 0.5});
+  CHECK(wrong_pixels(scratch / "column.png", detail::density_colours(), {1, 1}, [&](double x, double y) {
+          const Point<2> xi = rotation_matrix<2>(-state.angle()) * Point<2>(x, y);
+          return xi.cwiseAbs().maxCoeff() > 1 ? 0 : 255 * std::pow(psi(xi[0], xi[1]), 2);
+        }) == 0);
+}
+
+TEST_CASE("a side view shows all of a long box that has turned") {
+  const Scratch scratch;
+  State state(Grid<3>({40, 18, 18}, {11.0, 5.0, 5.0}), 0.0,
+              [](const Point<3>& xi) { return std::sqrt(bump(xi[0], 6) * bump(xi[1], 0) * bump(xi[2], 0)); });
+  state.set_clock({0.0, GENERATE(1.2, std::numbers::pi / 2)});
+  const std::array window{4.0, 2.0};
+  write_density_png(
+      scratch / "side.png", state,
+      {.half_widths = window, .pixels = 40, .along = 1, .max_density = std::sqrt(std::numbers::pi)});
+  CHECK(wrong_pixels(scratch / "side.png", detail::density_colours(), window, [&](double x, double z) {
+          return 255 * bump(x, 6 * std::cos(state.angle())) * bump(z, 0);
+        }) == 0);
+}
+
 TEST_CASE("pictures refuse bad input and leave no file") {
   const Scratch scratch;
   const auto path = scratch / "a.png";

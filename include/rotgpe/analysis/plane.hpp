@@ -3,7 +3,7 @@
 // Planes of a state, which are small enough for every process to hold whole.
 
 #include <optional>
-#include <rotgpe/analysis/resample.hpp>
+#include <rotgpe/analysis/fields.hpp>
 #include <rotgpe/analysis/value_at.hpp>
 #include <vector>
 
@@ -77,6 +77,44 @@ State<2, Real> gather_slice(const State<3, Real>& state, int component, int norm
     reject("the slice is at ", position, ", but must be from ", -axis.half_width, " to ", axis.half_width);
   }
   return gather_plane(state, component, normal, 0, interpolation_weights(axis, position));
+}
+
+/// A grid in the original coordinates that holds and resolves all of a turned state. At an eighth of a turn a
+/// square box needs four times its points, and a long one more.
+template <int Dim, RealScalar Real>
+Grid<Dim, Real> enclosing_grid(const State<Dim, Real>& state) requires(Dim > 1) {
+  const Grid<Dim, Real>& grid = state.grid();
+  const SquareMatrix<2, Time<Real>> reach = rotation_matrix<2>(state.angle()).cwiseAbs();
+  auto points = grid.points();
+  auto half_widths = grid.half_widths();
+  for (int l = 0; l < 2; ++l) {
+    const auto half_width = reach(l, 0) * grid.axis(0).half_width + reach(l, 1) * grid.axis(1).half_width;
+    const auto per_length = reach(l, 0) / grid.axis(0).spacing() + reach(l, 1) / grid.axis(1).spacing();
+    half_widths[slot(l)] = static_cast<Real>(half_width);
+    points[slot(l)] = std::lround(2 * half_width * per_length);
+  }
+  auto bases = grid.bases();
+  if (reach(0, 1) > reach(0, 0)) std::swap(bases[0], bases[1]);
+  return grid.resized(points, half_widths, bases);
+}
+
+/// A sum of squares of series, at the points of `window` in the original coordinates. Between walls it is a
+/// cosine series that vanishes at both, and so the lowest mode times a sine series.
+template <RealScalar Real>
+RealField<Real> resample_density(State<2, Real> density, const Grid<2, Real>& window) {
+  const Grid<2, Real>& box = density.grid();
+  const auto lowest_mode = [&](const Point<2, Real>& xi) {
+    Real product = 1;
+    for (int l = 0; l < 2; ++l) {
+      if (box.axis(l).basis == Basis::sine) product *= std::cos(box.axis(l).wavenumber(0) * xi[l]);
+    }
+    return product;
+  };
+  for_each_point(box, [&](Index i, const Point<2, Real>& xi) { density.values()[i] /= lowest_mode(xi); });
+  RealField<Real> result = resample(density, window).values().real();
+  const SquareMatrix<2, Real> back = rotation_matrix<2>(-density.angle()).template cast<Real>();
+  for_each_point(window, [&](Index i, const Point<2, Real>& x) { result[i] *= lowest_mode(back * x); });
+  return result;
 }
 
 inline double require_fraction(std::string_view name, double value) {

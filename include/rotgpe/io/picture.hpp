@@ -43,14 +43,14 @@ class Painter {
   Painter(const State<Dim, Real>& state, const PictureOptions& options)
       : options_(checked(options)), state_(state), window_(window(plane_grid(state.grid(), options.along))) {
     // Only the view from above shows planes that are also planes of the turned grid.
-    if (options.along != 2 && state.angle() != 0) upright_ = resample(state);
+    if (options.along != 2 && state.angle() != 0) upright_ = resample(state, enclosing_grid(state));
   }
 
   [[nodiscard]] Picture paint_density() const {
     RealField<Real> total = RealField<Real>::Zero(window_.size());
     for (const int c : chosen_components(state_, options_.component)) {
       if (Dim == 3 && !options_.slice) {
-        total += resample(column_density(c), window_).values().real();
+        total += resample_density(column_density(c), window_);
       } else {
         total += resample(plane(c), window_).values().abs2();
       }
@@ -116,8 +116,8 @@ class Painter {
   /// |psi|^2 has twice the wavenumbers of psi, so each layer is refined first. The processes take turns.
   [[nodiscard]] State<2, Real> column_density(int component) const {
     const auto& processes = state_.grid().distribution();
-    const Axis<Real> axis = state_.grid().axis(options_.along);
-    const Grid<2, Real> fine = twice_as_fine(plane_grid(state_.grid(), options_.along));
+    const Axis<Real> axis = source().grid().axis(options_.along);
+    const Grid<2, Real> fine = twice_as_fine(plane_grid(source().grid(), options_.along));
     RealField<long double> sums = RealField<long double>::Zero(fine.size());
     for (Index first = 0; first < axis.points; first += processes.ranks()) {
       std::optional<State<2, Real>> mine;
