@@ -32,7 +32,7 @@ class UsageError : public std::runtime_error {
   }
 };
 
-enum class Takes { nothing, text, count, number, positive, counts, positives };
+enum class Takes { nothing, text, count, number, positive, counts, positives, non_negatives };
 
 struct Flag {
   std::string_view name;
@@ -46,7 +46,7 @@ inline constexpr auto flags = std::to_array<Flag>({
     {"points", Takes::counts, "N[,N..]", "on all axes, or on each (1024 in 1D, 256 in 2D, 96 in 3D)"},
     {"half-width", Takes::positives, "L[,L..]", "the box is [-L, L) (24 in 1D, 14 in 2D, 10 in 3D)"},
     {"omega", Takes::number, "OMEGA", "the speed of rotation (0.5; 0 in 1D)"},
-    {"gamma", Takes::positives, "G[,G..]", "the trap's frequencies (0.8,1.2,1)"},
+    {"gamma", Takes::non_negatives, "G[,G..]", "the trap's frequencies (0.8,1.2,1)"},
     {"theta", Takes::number, "THETA", "the strength of the cubic term (100)"},
     {"initial", Takes::text, "FILE.npy", "psi at t = 0 on the grid (a vortex of mass 1; in 1D a Gaussian)"},
     {"time", Takes::positive, "T", "the final time (15)"},
@@ -97,14 +97,16 @@ inline const Flag& find_flag(std::string_view word) {
 inline double parse_number(const Flag& flag, std::string_view whole, std::string_view part) {
   constexpr double largest_count = 1e9;
   const bool is_count = flag.takes == Takes::count || flag.takes == Takes::counts;
-  const bool is_list = flag.takes == Takes::counts || flag.takes == Takes::positives;
+  const bool allows_zero = flag.takes == Takes::non_negatives;
+  const bool is_list = flag.takes == Takes::counts || flag.takes == Takes::positives || allows_zero;
   const std::optional<double> value = number_in(part);
-  if (value && (flag.takes == Takes::number || *value > 0) &&
+  if (value && (flag.takes == Takes::number || *value > 0 || (allows_zero && *value == 0)) &&
       (!is_count || (*value == std::floor(*value) && *value <= largest_count))) {
     return *value;
   }
   const char* allowed = is_count                      ? "a whole number from 1 to 1e9"
                         : flag.takes == Takes::number ? "a finite number"
+                        : allows_zero                 ? "0 or a positive, finite number"
                                                       : "a positive, finite number";
   throw UsageError("--", flag.name, " is '", whole, "', but must be ", allowed,
                    is_list ? ", or one for each axis with commas between" : "");

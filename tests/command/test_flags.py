@@ -5,6 +5,7 @@ import re
 import h5py
 import numpy as np
 from matplotlib.image import imread
+from scipy.linalg import expm
 
 from program import SMALL, ProgramTest
 
@@ -58,7 +59,7 @@ class Flags(ProgramTest):
                          ["checkpoint.h5", "density.png", "observables.csv", "phase.png"])
 
     def test_the_centre_follows_newtons_law_in_each_dimension(self):
-        gamma, start, half_widths, points = [0.9, 1.3, 1.1], [0.5, -0.3, 0.4], [7, 6.5, 6], [36, 35, 30]
+        gamma, start, half_widths, points = [0.9, 1.3, 0.0], [0.5, -0.3, 0.4], [7, 6.5, 6], [36, 35, 30]
         for dimension, stepping in ((1, "--tolerance 1e-9"), (2, "--method Bbk<Rkn6>"), (3, "--steps 4")):
             with self.subTest(dimension):
                 axes = [np.linspace(-w, w, n, False) for w, n in zip(half_widths, points)][:dimension]
@@ -70,8 +71,8 @@ class Flags(ProgramTest):
                 output = self.simulate(f"{flags} --dimension {dimension} --omega {omega} {stepping} "
                                        "--initial start.npy --snapshot-interval 0.5 --overwrite")
                 turn = np.array([[0, omega, 0], [-omega, 0, 0], [0, 0, 0]])
-                rates, modes = np.linalg.eig(np.block([[turn, np.eye(3)], [-np.diag(gamma) ** 2, turn]]))
-                exact = (modes @ (np.exp(0.5 * rates) * np.linalg.solve(modes, start + [0, 0, 0]))).real
+                motion = np.block([[turn, np.eye(3)], [-np.diag(gamma) ** 2, turn]])
+                exact = expm(0.5 * motion) @ (start + [0, 0, 0])
                 last = self.table()[-1]
                 np.testing.assert_allclose([last[f"centre_x{axis + 1}"] for axis in range(dimension)],
                                            exact[:dimension], atol=1e-7)
