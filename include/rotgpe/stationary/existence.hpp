@@ -57,9 +57,10 @@ std::optional<Artefact> find_artefact(Functional<Dim, Real>& functional, const S
   constexpr double felt_by_walls = 1e-7;
   std::optional<Artefact> artefact;
   bool is_gas = false;
+  const auto marginals = marginals_of(functional, state);
   for (int l = 0; l < Dim; ++l) {
     if (state.grid().axis(l).points == 1) continue;
-    for (const Profile<Real>& profile : profiles_along(l, functional, state, standing)) {
+    for (const Profile<Real>& profile : profiles_along(l, marginals, functional.exchanges_mass(), standing)) {
       const std::optional<int> c = profile.component;
       const std::string cloud = c ? text("component ", *c) : "the cloud";
       const bool attracted = c ? standing.of(*c).mean_field < 0 || functional.cubic(*c, *c) < 0

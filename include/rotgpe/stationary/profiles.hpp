@@ -1,5 +1,6 @@
 #pragma once
 
+#include <rotgpe/analysis/marginals.hpp>
 #include <rotgpe/stationary/functional.hpp>
 #include <rotgpe/stationary/standing.hpp>
 
@@ -31,46 +32,37 @@ struct Profile {
   }
 };
 
+template <int Dim, RealScalar Real>
+Marginals<Dim, Real> marginals_of(Functional<Dim, Real>& functional, const State<Dim, Real>& state) {
+  Marginals<Dim, Real> marginals(functional.sweeper(), state.components());
+  marginals.measure(functional.sweeper(), state.values().data());
+  return marginals;
+}
+
 /// One for each component that is to be judged by itself, and where mass is exchanged one for the whole.
 template <int Dim, RealScalar Real>
-std::vector<Profile<Real>> profiles_along(int l, Functional<Dim, Real>& functional,
-                                          const State<Dim, Real>& state,
+std::vector<Profile<Real>> profiles_along(int l, const Marginals<Dim, Real>& marginals, bool exchanges_mass,
                                           const Standing<Time<Real>>& standing) {
-  Sweeper<Dim, Real>& sweeper = functional.sweeper();
-  const AxisTransform<Real>& transform = sweeper.transform(l);
-  const Index n = transform.axis().points;
-  const int components = state.components();
-  ThreadSums sums(sweeper.threads(), 2 * n * components);
-  sweeper.read(state.values().data(), l, [&](const Batch<Real>& batch) {
-    for (int c = 0; c < components; ++c) {
-      long double* sum = sums.of(batch.thread) + 2 * n * c;
-      transform.forward(batch.lines(c), batch.scratch);
-      for (Index j = 0; j < n; ++j) {
-        Time<Real> at_point = 0;
-        Time<Real> in_mode = 0;
-        for (Index i = 0; i < batch.count; ++i) {
-          at_point += squared_modulus(widened(batch.line(c, i)[j]));
-          in_mode += squared_modulus(widened(batch.scratch[i * n + j]));
-        }
-        sum[j] += at_point;
-        sum[n + j] += transform.weight(j) * in_mode;
-      }
-    }
-  });
-  const std::span<long double> total = sums.total();
-  state.grid().distribution().sum(total);
+  const int components = marginals.components();
+  const Axis<Real> axis = marginals.grid().axis(l);
   std::vector<Profile<Real>> profiles;
   const auto add = [&](std::optional<int> component) {
-    std::vector<long double> shares(slot(2 * n));
-    for (Index k = 0; k < 2 * n * components; ++k) {
-      if (!component || k / (2 * n) == *component) shares[slot(k % (2 * n))] += total[slot(k)];
+    const std::vector<long double> zeros(slot(axis.points));
+    Profile<Real> profile{axis, component, zeros, zeros};
+    const int first = component.value_or(0);
+    const int last = component.value_or(components - 1);
+    long double mass = 0;
+    for (int c = first; c <= last; ++c) mass += marginals.mass(c);
+    for (int c = first; c <= last; ++c) {
+      const Marginal<Real> marginal = marginals.along(l, c);
+      for (std::size_t j = 0; j < zeros.size(); ++j) {
+        profile.at_point[j] += marginal.at_point[j] / mass;
+        profile.in_mode[j] += marginal.in_mode[j] / mass;
+      }
     }
-    const auto middle = shares.begin() + n;
-    const long double mass = std::accumulate(shares.begin(), middle, 0.0L);
-    for (long double& share : shares) share /= mass;
-    profiles.push_back({transform.axis(), component, {shares.begin(), middle}, {middle, shares.end()}});
+    profiles.push_back(std::move(profile));
   };
-  if (components == 1 || functional.exchanges_mass()) add(std::nullopt);
+  if (components == 1 || exchanges_mass) add(std::nullopt);
   for (int c = 0; components > 1 && c < components; ++c) {
     if (standing.of(c).is_populated) add(c);
   }
@@ -98,10 +90,11 @@ Grid<Dim, Real> coarse_grid_for(Functional<Dim, Real>& functional, const State<D
   const Grid<Dim, Real>& grid = state.grid();
   auto points = grid.points();
   auto half_widths = grid.half_widths();
+  const auto marginals = marginals_of(functional, state);
   for (int l = 0; l < Dim; ++l) {
     long double width = 0;
     long double band = 0;
-    for (const Profile<Real>& profile : profiles_along(l, functional, state, standing)) {
+    for (const Profile<Real>& profile : profiles_along(l, marginals, functional.exchanges_mass(), standing)) {
       long double share = 1;
       // A long-range kernel may need the empty space.
       while (!functional.is_nonlocal() && share > 2 * notch && profile.outside(share - notch) < lost_outside)
