@@ -101,6 +101,25 @@ TEST_CASE("analysis gives the serial numbers on every rank") {
   }
 }
 
+TEST_CASE("a fall through the spectrum and an unresolved potential are seen on several ranks") {
+  const Twins<2> twins({40, 36}, {8.0, 8.0});
+  const double spectrum = 2 * twins.serial.axis(0).highest_wavenumber();
+  const auto run = [&](const Grid<2>& grid, double force, double depth) {
+    const auto potential = [=](const Point<2>& x) {
+      return force * x[0] + depth * std::sin(spectrum * x[0]);
+    };
+    auto state = lopsided_state(grid);
+    return Solver(grid, Equation(Laplacian<2>{}, rotating_potential<2>(potential)), Splitting<Strang>{})
+        .advance(state, 0.01, Steps{1})
+        .health;
+  };
+  CHECK(run(twins.distributed, 1, 0).ok());
+  CHECK(run(twins.distributed, 200 * spectrum, 0).grid_too_coarse());
+  const double fraction = run(twins.distributed, 0, 0.01).unresolved_potential;
+  CHECK(fraction > 1e-7);
+  CHECK(std::abs(fraction / run(twins.serial, 0, 0.01).unresolved_potential - 1) < 1e-9);
+}
+
 TEST_CASE("resampling works on several ranks") {
   for (const double angle : {0.0, 0.4, 1.3}) {
     check_same_state(Twins<3>({19, 22, 6}, {6.0, 5.0, 5.0}), [&](const Grid<3>& grid) {

@@ -86,6 +86,25 @@ TEST_CASE("a run sees a potential that becomes too fine, and a steep wall far aw
   CHECK(run([](const Point<1>& x, double) { return std::abs(x[0]) > 6.4 ? 1e3 : 0; }).advice().empty());
 }
 
+TEST_CASE("health asks a callable only between the grid's first and last points") {
+  const auto grid = cube<2>(20, 5);
+  const Equation equation(Laplacian<2>{}, rotating_potential<2>([](const Point<2>& x) {
+                            return x.minCoeff() < -5 || x.maxCoeff() > 4.5
+                                       ? throw std::out_of_range("beyond the table")
+                                       : 0.1 * x[0];
+                          }));
+  State state(grid, 0.0, [](const auto& x) { return std::exp(x.sum()); });
+  CHECK_FALSE(Solver(grid, equation).advance(state, 0.1, Steps{2}).health.potential_too_fine());
+}
+
+TEST_CASE("a ground state in a lattice that the grid does not see says so") {
+  const double k = 2 * displaced_cloud().grid().axis(0).highest_wavenumber();
+  const auto lattice = in_trap([&](const Point<1>& x, double) { return 1 - std::cos(k * x[0]); });
+  const auto ground = ground_state(displaced_cloud().grid(), lattice);
+  CHECK(std::abs(ground.energy - 0.5) < 1e-9);
+  CHECK(ground.health.potential_too_fine());
+}
+
 TEST_CASE("a mode in resonance grows at the derived rate") {
   // On a uniform gas with f = 0.01, the mode k = 6 turns by 3 pi in a step.
   const auto equation = trap_equation([](double /*t*/) { return 0.0; }, 0.01);

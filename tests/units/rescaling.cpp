@@ -263,11 +263,12 @@ TEST_CASE("Every operation gives the same in units from 1e-12 to 1e12", "[slow]"
 }
 
 TEST_CASE("Every operation gives the same in float, in all units whose results it can hold", "[slow]") {
-  // SI units, and each unit alone as far as it goes.
-  std::vector<std::array<Index, 3>> powers{{-6, -3, 10}, {0, 12, 0},   {0, -12, 0}, {0, 0, 12},
-                                           {0, 0, -12},  {12, 0, -12}, {-12, 0, 12}};
+  // SI units, and the corners.
+  std::vector<std::array<Index, 3>> powers{{-6, -3, 10},  {0, 12, 0},    {0, -12, 0},   {0, 0, 12},
+                                           {0, 0, -12},   {12, 0, -12},  {-12, 0, 12},  {0, 12, 12},
+                                           {0, -12, -12}, {12, 12, -12}, {-12, -12, 12}};
   SeededNumbers numbers(13);
-  while (powers.size() < 14) {
+  while (powers.size() < 16) {
     const Index l = numbers.count(-12, 12);
     const Index t = numbers.count(-12, 12);
     const Index a = numbers.count(-12, 12);

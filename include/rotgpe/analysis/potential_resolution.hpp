@@ -60,6 +60,7 @@ class PotentialResolution {
     marginals.measure(sweeper, field, [&](int l, const Batch<Real>& batch) {
       for (Index i = 0; i < batch.count; ++i) {
         const Line<Dim, Real> line = sweeper.line(l, batch, i);
+        if (is_outermost(line, sweeper.grid())) continue;
         const bool due =
             (std::accumulate(line.index.begin(), line.index.end(), Index{0}) + first) % every == 0;
         for (int c = 0; c < hamiltonian.components(); ++c) {
@@ -88,6 +89,15 @@ class PotentialResolution {
   static constexpr std::array offsets{2 - std::numbers::phi, std::numbers::sqrt2 / 2};
   /// An aliased wave may land anywhere in the spectrum. This share of the highest wavenumber stands for them.
   static constexpr T aliased_share = 0.25;
+
+  /// A callable may be defined only between the grid's first and last points.
+  static bool is_outermost(const Line<Dim, Real>& line, const Grid<Dim, Real>& grid) {
+    for (int l = 0; l < Dim; ++l) {
+      const Index last = grid.axis(l).points - 1;
+      if (l != line.axis && last > 0 && line.index[slot(l)] % last == 0) return true;
+    }
+    return false;
+  }
 
   /// Of point i, for the place `offset` beyond the stencil's lower middle point.
   static Real lagrange_weight(Index i, double offset) {

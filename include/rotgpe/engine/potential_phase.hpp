@@ -92,7 +92,9 @@ class PotentialPhase {
                                       const Grid<Dim, Real>& grid) const {
     Point<Dim, Real> gradient = 2 * form_ * xi;
     for (int l = 0; l < Dim && has_pointwise_term(); ++l) {
-      const Real step = grid.axis(l).spacing() / 4;  // which stays in the box
+      if (grid.axis(l).points == 1) continue;
+      const Real step =
+          grid.axis(l).spacing() / (xi[l] < 0 ? 4 : -4);  // inwards, where a callable is defined
       const std::array along{xi[l], xi[l] + step};
       Line<Dim, Real> line{.axis = l, .size = 2, .origin = xi, .xi = along.data()};
       line.origin[l] = 0;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <rotgpe/analysis/potential_resolution.hpp>
 #include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/stationary/aligner.hpp>
 #include <rotgpe/stationary/existence.hpp>
@@ -10,6 +12,7 @@
 namespace rotgpe::detail {
 
 /// One call of ground_state() or imaginary_time(): it keeps count, reports progress, and judges the end.
+/// The equation and the options outlive it.
 template <int Dim, RealScalar Real>
 class Descent {
   using T = Time<Real>;
@@ -19,7 +22,9 @@ class Descent {
   Descent(const Grid<Dim, Real>& grid, const E& equation, T time, const GroundStateOptions& options)
       : options_(options),
         functional_(grid, equation, time, options, effort_),
-        wells_(find_wells(functional_)) {}
+        wells_(find_wells(functional_)),
+        health_(
+            [&](const State<Dim, Real>& state) { return health(equation, state, options.health_limits); }) {}
 
   Descent(const Descent&) = delete;
   Descent& operator=(const Descent&) = delete;
@@ -71,7 +76,7 @@ class Descent {
 
   [[noreturn]] void fail(State<Dim, Real> state, const Standing<T>& standing, const ResidualGoal<T>& goal,
                          const std::string& why) {
-    const std::string advice = health(state, options_.health_limits).advice();
+    const std::string advice = health_(state).advice();
     const int c = goal.furthest(standing);
     const bool apart = functional_.components() > 1 && !functional_.exchanges_mass();
     throw NotConvergedError(text("the residual", apart ? text(" of component ", c) : "", " is ",
@@ -211,7 +216,7 @@ class Descent {
     result.starts = effort_.starts;
     result.iterations = effort_.iterations;
     result.transforms = effort_.transforms(functional_.grid().size());
-    result.health = health(result.state, options_.health_limits);
+    result.health = health_(result.state);
     return result;
   }
 
@@ -227,6 +232,7 @@ class Descent {
   Effort effort_;
   Functional<Dim, Real> functional_;
   std::vector<std::vector<Well<Dim>>> wells_;
+  std::function<Health(const State<Dim, Real>&)> health_;
   bool searched_ = true;
   bool nodeless_start_ = false;
   std::vector<std::complex<T>> start_phases_;  // taken from a nodeless start, and given back to the result
