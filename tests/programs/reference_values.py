@@ -8,19 +8,23 @@ import numpy as np
 from scipy import fft, integrate, optimize
 
 
+def mesh(axis, dimension):
+    return np.meshgrid(*[axis] * dimension, indexing="ij", sparse=True)
+
+
 class Problem:
     def __init__(self, points, half_width, frequencies, g):
         dimension = len(frequencies)
         self.spacing = 2 * half_width / points
         self.cell = self.spacing ** dimension
-        self.x = np.meshgrid(*[self.spacing * np.arange(points) - half_width] * dimension, indexing="ij", sparse=True)
+        self.x = mesh(self.spacing * np.arange(points) - half_width, dimension)
         self.k = self.wavenumbers(points, dimension)
         self.trap = sum(w * w * x * x for w, x in zip(frequencies, self.x)) / 2
         self.shape = self.trap.shape
         self.f = lambda density: g * density
 
     def wavenumbers(self, points, dimension):
-        return np.meshgrid(*[2 * np.pi * fft.fftfreq(points, self.spacing)] * dimension, indexing="ij", sparse=True)
+        return mesh(2 * np.pi * fft.fftfreq(points, self.spacing), dimension)
 
     def dot(self, a, b):
         return self.cell * np.vdot(a, b).real
@@ -54,7 +58,8 @@ class Problem:
             psi, norm = unpack(values)
             image = self.h(psi, speed)
             mu = self.dot(psi, image)
-            return mu - self.interaction_energy(psi), (2 * self.cell / norm * (image - mu * psi)).ravel().view(float)
+            gradient = 2 * self.cell / norm * (image - mu * psi)
+            return mu - self.interaction_energy(psi), gradient.ravel().view(float)
 
         found = optimize.minimize(energy_and_gradient, psi.ravel().view(float), jac=True, method="L-BFGS-B",
                                   options={"maxiter": 5000, "ftol": 1e-16, "gtol": 1e-11})
@@ -73,7 +78,8 @@ def spin_down():
     minima = sorted((problem.minimise(start(), 0.8) for _ in range(16)), key=lambda found: found[0])
     energy, psi = minima[0]
     later = problem.evolve(psi, 0.4, 5, 1e-8)
-    print("spin_down", energy, energy + problem.interaction_energy(psi), problem.dot(later, problem.l_z(later)))
+    mu = energy + problem.interaction_energy(psi)
+    print("spin_down", energy, mu, problem.dot(later, problem.l_z(later)))
 
 
 def dipolar():
@@ -81,10 +87,13 @@ def dipolar():
     problem = Problem(points, 8, (1.0, 1.0, 1.5), 0)
     k = problem.wavenumbers(padded, 3)
     size = np.maximum(np.sqrt(sum(part * part for part in k)), 1e-3)
-    cut = 1 + 3 * np.cos(radius * size) / (radius * size) ** 2 - 3 * np.sin(radius * size) / (radius * size) ** 3
-    kernel = (10 * 4 * np.pi / 3 * (3 * ((0.6 * k[0] + 0.8 * k[2]) / size) ** 2 - 1) * cut)[..., :padded // 2 + 1]
+    phase = radius * size
+    cut = 1 + 3 * np.cos(phase) / phase ** 2 - 3 * np.sin(phase) / phase ** 3
+    kernel = 10 * 4 * np.pi / 3 * (3 * ((0.6 * k[0] + 0.8 * k[2]) / size) ** 2 - 1) * cut
+    kernel = kernel[..., :padded // 2 + 1]
     kernel[0, 0, 0] = 0
-    problem.f = lambda n: 100 * n + fft.irfftn(kernel * fft.rfftn(n, [padded] * 3))[:points, :points, :points]
+    box = (slice(points),) * 3
+    problem.f = lambda n: 100 * n + fft.irfftn(kernel * fft.rfftn(n, [padded] * 3))[box]
     psi = np.exp(-sum(x * x for x in problem.x) / 2) / 2.36
     print("dipolar", problem.interaction_energy(problem.evolve(psi, 0.3, 1, 1e-7)))
 
