@@ -1,4 +1,4 @@
-"""check_output.py NAME COMMAND... runs a program, and compares the numbers that it prints with expected.json."""
+"""check_output.py NAME COMMAND... runs a program, and compares what it prints with expected.json."""
 
 import json
 import re

@@ -1,7 +1,7 @@
-"""Computes the values in expected.json that have no closed form, with NumPy and SciPy alone. It takes minutes.
+"""Computes the values in expected.json that have no closed form, with NumPy and SciPy. It takes minutes.
 
-Unlike the library, it keeps the term -Omega L_z, works in the original coordinates, cuts the dipolar kernel off
-at a sphere, and integrates with a Runge-Kutta method.
+Unlike the library, it keeps the term -Omega L_z, works in the original coordinates, cuts the dipolar
+kernel off at a sphere, and integrates with a Runge-Kutta method.
 """
 
 import numpy as np
