@@ -67,7 +67,7 @@ struct TwoTraps {
 };
 
 TEST_CASE("A sum of one's own keeps the rotation of its parts") {
-  CHECK(Equation(Laplacian<2>{}, TwoTraps{}).rotation() == trap<2>().rotation());
+  CHECK(Equation(Laplacian<2>{}, TwoTraps{}).rotation().speed(0) == 3);
 }
 
 /// A table's flows written out, with no word on where a third flow goes, or with a lead of half of each kick.

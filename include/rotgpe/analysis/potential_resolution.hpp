@@ -85,6 +85,7 @@ class PotentialResolution {
  private:
   /// So many points predict a wave of half the highest wavenumber to 1e-3.
   static constexpr Index stencil = 16;
+  static constexpr Index lag = stencil / 2 - 1;  // of the lower middle point behind the first
   /// Of the predicted samples from the others, in cells. They are irrational, so no lattice fits both.
   static constexpr std::array offsets{2 - std::numbers::phi, std::numbers::sqrt2 / 2};
   /// An aliased wave may land anywhere in the spectrum. This share of the highest wavenumber stands for them.
@@ -103,8 +104,7 @@ class PotentialResolution {
   static Real lagrange_weight(Index i, double offset) {
     long double weight = 1;
     for (Index j = 0; j < stencil; ++j) {
-      if (j != i)
-        weight *= (offset + static_cast<long double>(stencil / 2 - 1 - j)) / static_cast<long double>(i - j);
+      if (j != i) weight *= (offset + static_cast<long double>(lag - j)) / static_cast<long double>(i - j);
     }
     return static_cast<Real>(weight);
   }
@@ -144,7 +144,6 @@ class PotentialResolution {
 
       const T k = aliased_share * grid.axis(line.axis).highest_wavenumber();
       const T scale = 2 * hamiltonian.particle_mass(component) / (k * k * hamiltonian.kick().weight);
-      const Index lag = stencil / 2 - 1;
       T sum = 0;
       for (std::size_t m = 0; m < offsets.size(); ++m) {
         sample(shift, offsets[m] - offsets[0], begin + lag, count, error);
