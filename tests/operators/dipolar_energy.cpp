@@ -1,6 +1,7 @@
 // The dipolar energy of Gaussians against closed forms.
 
 #include <numbers>
+#include <rotgpe/core/constants.hpp>
 #include <thread>
 
 #include "support/catch.hpp"
@@ -10,7 +11,7 @@ namespace rotgpe::testing::dipolar_energy {
 
 using Wide = long double;
 using Vector = Point<3, Wide>;
-constexpr Wide pi = std::numbers::pi_v<Wide>;
+constexpr Wide pi = detail::pi_v<Wide>;
 
 /// For a density of mass 1 with standard deviations s, Parseval's theorem and 1 / k^2 = the integral of
 /// exp(-u k^2) give E = (sum of n_l^2 D_l - 1/3) / (4 sqrt(pi) s_1 s_2 s_3) for g_d = 1, with the

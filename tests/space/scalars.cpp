@@ -39,7 +39,7 @@ void check_coherent_state(Index points, Real half_width) {
   CHECK(std::abs(std::complex<long double>(value_at(state, x)) - exact(x)) < tolerance);
 
   const auto result = observables(equation, state);
-  const long double mass = std::pow(std::numbers::pi_v<long double>, Dim / 2.0L);
+  const long double mass = std::pow(std::acos(-1.0L), Dim / 2.0L);
   CHECK(std::abs(result.mass / mass - 1) < tolerance);
   CHECK(std::abs(result.energy / mass - (Dim / 2.0L + 0.125L)) < tolerance);
 }

@@ -8,6 +8,7 @@
 #include <complex>
 #include <functional>
 #include <numbers>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/schemes/flows.hpp>
 #include <rotgpe/space/state.hpp>
 #include <vector>
@@ -88,7 +89,7 @@ class DenseFlows {
   };
 
   static Line make_line(std::size_t points, Wide half_width, Basis basis) {
-    constexpr Wide pi = std::numbers::pi_v<Wide>;
+    constexpr Wide pi = detail::pi_v<Wide>;
     const auto n = static_cast<Wide>(points);
     const bool sine = basis == Basis::sine;
     Line line;

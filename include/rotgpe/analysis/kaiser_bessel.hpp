@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
-#include <numbers>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/core/scalar.hpp>
 
 namespace rotgpe::detail {
@@ -58,7 +58,7 @@ class KaiserBessel {
   static constexpr std::size_t half = slot(width / 2);
   using Half = std::array<Real, half>;
 
-  static constexpr long double pi = std::numbers::pi_v<long double>;
+  static constexpr long double pi = pi_v<long double>;
   // The transform's first zero, at sqrt(beta^2 + pi^2) 2 / width, is 3 pi / 2 to first order in 1 / width^2.
   static constexpr long double beta = pi * (0.75L * width - 2 / (3.0L * width));
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <bit>
-#include <numbers>
 #include <rotgpe/analysis/value_at.hpp>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/kernels/dispatch.hpp>
 #include <rotgpe/space/axis_transform.hpp>
 
@@ -86,7 +86,7 @@ class LineInterpolator {
   }
 
  private:
-  static constexpr long double pi = std::numbers::pi_v<long double>;
+  static constexpr long double pi = pi_v<long double>;
 
   /// A sine series is the Fourier series of the values and their negative mirror image.
   [[nodiscard]] Index boxes_per_period() const { return from_.basis == Basis::sine ? 2 : 1; }

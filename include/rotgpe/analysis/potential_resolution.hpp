@@ -2,6 +2,7 @@
 
 #include <array>
 #include <rotgpe/analysis/health.hpp>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/engine/hamiltonian.hpp>
 #include <vector>
 
@@ -15,8 +16,7 @@ Time<Real> grid_time(const Grid<Dim, Real>& grid, Time<Real> particle_mass) {
   for (int l = 0; l < Dim; ++l) {
     if (grid.axis(l).points > 1 || Dim == 1) spacing = std::max<Time<Real>>(spacing, grid.axis(l).spacing());
   }
-  const Time<Real> wavelength =
-      (spacing > 0 ? spacing : grid.axis(0).spacing()) / std::numbers::pi_v<Time<Real>>;
+  const Time<Real> wavelength = (spacing > 0 ? spacing : grid.axis(0).spacing()) / detail::pi_v<Time<Real>>;
   return 2 * particle_mass * wavelength * wavelength;
 }
 

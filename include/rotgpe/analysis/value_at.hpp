@@ -2,7 +2,7 @@
 
 #include <array>
 #include <cmath>
-#include <numbers>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/space/state.hpp>
 #include <vector>
 
@@ -12,7 +12,7 @@ namespace detail {
 /// The trigonometric polynomial on `period` points that is 1 at 0 and 0 at the others, `cells` away from 0.
 inline long double cardinal_function(long double cells, Index period) {
   const auto n = static_cast<long double>(period);
-  const long double angle = std::numbers::pi_v<long double> * std::remainder(cells, n);
+  const long double angle = detail::pi_v<long double> * std::remainder(cells, n);
   if (angle == 0) return 1;
   return std::sin(angle) / (n * (period % 2 == 0 ? std::tan(angle / n) : std::sin(angle / n)));
 }

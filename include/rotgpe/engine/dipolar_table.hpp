@@ -9,7 +9,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
-#include <numbers>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/core/parallel.hpp>
 #include <rotgpe/kernels/dispatch.hpp>
 #include <rotgpe/space/axis.hpp>
@@ -50,7 +50,7 @@ class CutGaussianTransform {
   }
 
  private:
-  static constexpr long double pi = std::numbers::pi_v<long double>;
+  static constexpr long double pi = pi_v<long double>;
   static constexpr long double negligible = 7;  // exp(-7^2) = 5e-22
 
   struct Cosine {
@@ -85,7 +85,7 @@ inline std::vector<GaussianNode> coulomb_nodes(long double shortest, long double
     const long double t = std::exp(u - std::exp(low - u) + std::exp(u - high));
     const long double dt = t * (1 + std::exp(low - u) + std::exp(u - high)) * step;
     const long double spread = transverse_width * t;
-    nodes[n] = {t, 2 * std::numbers::inv_sqrtpi_v<long double> * dt / std::sqrt(1 + 2 * spread * spread)};
+    nodes[n] = {t, 2 * inv_sqrt_pi * dt / std::sqrt(1 + 2 * spread * spread)};
   }
   return nodes;
 }

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <numeric>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/kernels/dispatch.hpp>
 #include <rotgpe/operators/interaction.hpp>
 #include <rotgpe/space/grid.hpp>
@@ -101,7 +101,7 @@ class PaddingChoice {
 
   /// Of the two highest modes, because symmetry can make one vanish.
   [[nodiscard]] static long double highest_amplitude(const long double* profile, Index n) {
-    const std::complex<long double> step = -std::polar(1.0L, 2 * std::numbers::pi_v<long double> / n);
+    const std::complex<long double> step = -std::polar(1.0L, 2 * pi_v<long double> / n);
     long double highest = 0;
     std::complex<long double> next = 0;
     for (Index i = 0; i < n; ++i) {

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <numbers>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/core/shared_cache.hpp>
 #include <rotgpe/operators/nonlinearities.hpp>
 
@@ -31,7 +31,7 @@ inline long double scaled_erfc(long double x) {
   if (x < 10) return std::exp(x * x) * std::erfc(x);
   long double fraction = x;  // Laplace's continued fraction
   for (int n = 20; n > 0; --n) fraction = x + n / (2 * fraction);
-  return std::numbers::inv_sqrtpi_v<long double> / fraction;
+  return detail::inv_sqrt_pi / fraction;
 }
 
 /// Three numbers that need not have length 1, or a callable t -> std::array of them.
@@ -131,7 +131,7 @@ requires(Dim == 2 || Dim == 3) class DipolarInteraction {
   [[nodiscard]] const detail::SharedCache& tables() const { return tables_; }
 
  private:
-  static constexpr long double pi = std::numbers::pi_v<long double>;
+  static constexpr long double pi = detail::pi_v<long double>;
 
   std::function<long double(long double)> strength_;
   detail::DipoleAxis axis_;

@@ -4,8 +4,8 @@
 
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <optional>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/operators/interaction.hpp>
 
 namespace rotgpe {
@@ -65,7 +65,7 @@ class AbsorbingLayer {
     }
     const long double depth = (std::abs(xi) - half_width) / width_ + 1;
     if (depth <= 0) return 0;
-    return static_cast<T>(peak_rate_ * std::pow(std::sin(std::numbers::pi_v<long double> / 2 * depth), 4));
+    return static_cast<T>(peak_rate_ * std::pow(std::sin(detail::pi_v<long double> / 2 * depth), 4));
   }
 
  private:

@@ -2,7 +2,7 @@
 
 #include <array>
 #include <cmath>
-#include <numbers>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/schemes/flows.hpp>
 #include <span>
 
@@ -20,7 +20,7 @@ class NullRule {
       const auto place = static_cast<long double>(j);
       const long double fraction =
           (place + jitter * std::sin(place * place)) / static_cast<long double>(degree);
-      samples_.at(j).time = (1 - std::cos(std::numbers::pi_v<long double> * fraction)) / 2;
+      samples_.at(j).time = (1 - std::cos(pi_v<long double> * fraction)) / 2;
     }
     samples_.at(degree).time = 1;
     long double total = 0;

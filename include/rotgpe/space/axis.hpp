@@ -1,6 +1,6 @@
 #pragma once
 
-#include <numbers>
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/core/scalar.hpp>
 
 namespace rotgpe {
@@ -26,12 +26,12 @@ struct Axis {
 
   /// Of mode j, in FFTW's order. Fourier: 0, 1, ..., then the negative ones, times pi / L.
   [[nodiscard]] Real wavenumber(Index j) const {
-    const Real unit = std::numbers::pi_v<Real> / half_width;
+    const Real unit = detail::pi_v<Real> / half_width;
     if (basis == Basis::sine) return unit * static_cast<Real>(j + 1) / 2;
     return unit * static_cast<Real>(2 * j < points ? j : j - points);
   }
 
-  [[nodiscard]] Real highest_wavenumber() const { return std::numbers::pi_v<Real> / spacing(); }
+  [[nodiscard]] Real highest_wavenumber() const { return detail::pi_v<Real> / spacing(); }
 
   bool operator==(const Axis&) const = default;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/stationary/functional.hpp>
 #include <rotgpe/stationary/standing.hpp>
 
@@ -99,7 +100,7 @@ struct Iterate {
   /// Of the longest wave in the box.
   [[nodiscard]] T box_energy(int c) const {
     const auto& widths = functional.grid().half_widths();
-    const T k = std::numbers::pi_v<T> / (2 * *std::max_element(widths.begin(), widths.end()));
+    const T k = pi_v<T> / (2 * *std::max_element(widths.begin(), widths.end()));
     return k * k / (2 * functional.kinetic().particle_mass(lightest_with(c)));
   }
 

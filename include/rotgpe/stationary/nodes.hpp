@@ -2,6 +2,7 @@
 
 // Where H is real, the modulus of a state has no more energy than the state, so the lowest has no nodes.
 
+#include <rotgpe/core/constants.hpp>
 #include <rotgpe/stationary/functional.hpp>
 
 namespace rotgpe::detail {
@@ -54,7 +55,7 @@ bool has_phase_defect(const std::complex<Real>* line, Index size, bool closed) {
     winding += change;
     previous = widened(line[j]);
   }
-  return closed && std::abs(winding) > std::numbers::pi_v<T>;
+  return closed && std::abs(winding) > pi_v<T>;
 }
 
 /// Whether the phase can be smoothed away, as that of a moving cloud can. Collective.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <rotgpe/core/constants.hpp>
 
 #include "checks.hpp"
 
@@ -13,7 +14,7 @@ using detail::Kernels;
 using detail::slot;
 using Exact = std::complex<long double>;
 
-constexpr long double quarter_turn = std::numbers::pi_v<long double> / 2;
+constexpr long double quarter_turn = rotgpe::detail::pi_v<long double> / 2;
 
 /// In each part of exp(-i phase), in units of epsilon.
 constexpr long double factor_bound = 3;
