@@ -27,7 +27,8 @@ class CutGaussianTransform {
     constexpr long double step = pi / (2 * negligible);
     for (std::size_t n = 0; n < cosines_.size(); ++n) {
       const long double s = step * static_cast<long double>(n);
-      cosines_[n] = {(n == 0 ? 1 : 2) * step / std::sqrt(pi) * std::exp(-s * s), 2 * a * s,
+      // Not (n == 0 ? 1 : 2) * step, which clang 19 miscompiles for long double.
+      cosines_[n] = {(n == 0 ? step : 2 * step) / std::sqrt(pi) * std::exp(-s * s), 2 * a * s,
                      std::sin(2 * a * s)};
     }
   }
