@@ -7,7 +7,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 LIBRARY = ROOT / "include" / "rotgpe"
 HEADERS = sorted(LIBRARY.glob("*/**/*.hpp"))
-DECLARATION = re.compile(r"\b(?:class|struct|concept|using) (\w+)(?: [{=:]|;)|(\w+)\((?!\w+\))|(\w+) = \[")
+DECLARATION = re.compile(r"\b(?:class|struct|concept|using) (?:ROTGPE_EXPORT )?(\w+)(?: [{=:]|;)"
+                         r"|(\w+)\((?!\w+\))|(\w+) = \[")
 
 
 def layers():
@@ -39,5 +40,5 @@ class Structure(unittest.TestCase):
     def test_the_reference_lists_every_public_name(self):
         listed = set(re.findall(r"\w+", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")))
         names = {name for header in HEADERS for name in public_names(header)}
-        self.assertLessEqual({"Solver", "ground_state", "Basis", "Potential"}, names)
+        self.assertLessEqual({"Solver", "ground_state", "Basis", "Potential", "FileError"}, names)
         self.assertEqual(names - listed, set())

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <locale>
 #include <new>
+#include <rotgpe/core/export.hpp>
 #include <rotgpe/core/scalar.hpp>
 #include <sstream>
 #include <stdexcept>
@@ -33,7 +34,7 @@ std::string text(const Parts&... parts) {
 }  // namespace detail
 
 /// The wave function or a term of the equation became infinite or NaN during a run.
-class NonFiniteError : public std::runtime_error {
+class ROTGPE_EXPORT NonFiniteError : public std::runtime_error {
  public:
   explicit NonFiniteError(double time)
       : std::runtime_error(
@@ -48,13 +49,13 @@ class NonFiniteError : public std::runtime_error {
 };
 
 /// The step is too long for the equation, or no step meets the tolerance.
-class StepSizeError : public std::runtime_error {
+class ROTGPE_EXPORT StepSizeError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
 /// A std::bad_alloc that says what was asked for.
-class AllocationError : public std::bad_alloc {
+class ROTGPE_EXPORT AllocationError : public std::bad_alloc {
  public:
   // NOLINTNEXTLINE(bugprone-throw-keyword-missing): the member only holds the text
   explicit AllocationError(const std::string& message) : message_(message) {}

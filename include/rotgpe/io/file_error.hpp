@@ -1,6 +1,7 @@
 #pragma once
 
 #include <unistd.h>
+#include <rotgpe/core/export.hpp>
 
 #include <cerrno>
 #include <filesystem>
@@ -10,7 +11,7 @@
 namespace rotgpe {
 
 /// A file cannot be read or written, or does not hold what it should. The message names it and the cause.
-class FileError : public std::runtime_error {
+class ROTGPE_EXPORT FileError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };

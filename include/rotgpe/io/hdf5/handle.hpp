@@ -1,6 +1,7 @@
 #pragma once
 
 #include <hdf5.h>
+#include <rotgpe/core/export.hpp>
 
 #include <mutex>
 #include <rotgpe/io/file_error.hpp>
@@ -38,7 +39,7 @@ class Lock {
 
  private:
   /// One for the process, even if its shared libraries hide their symbols.
-  [[gnu::visibility("default")]] static std::recursive_mutex& mutex() {
+  ROTGPE_EXPORT static std::recursive_mutex& mutex() {
     static std::recursive_mutex one;
     return one;
   }
