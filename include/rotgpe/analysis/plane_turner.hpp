@@ -62,7 +62,7 @@ class PlaneTurner {
     if (!exchange_) exchange_ = processes_.transposer(ranks, to_[0].points, columns);
     for (Index first = 0; first < std::min(ranks, to_[1].points); ++first) {
       evaluate({parts.data(), {columns, 1}}, first, ranks);
-      exchange_->move_to_columns(parts.data());
+      exchange_->copy_to_columns(parts.data());
       const Complex* received = exchange_->columns();
       for (Index i = 0; i < rows; ++i) {
         for (Index k = 0; first + k * ranks < to_[1].points; ++k) {

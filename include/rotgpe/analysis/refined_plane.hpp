@@ -69,7 +69,7 @@ class RefinedPlane {
       }
     });
     if (transposer_) {
-      transposer_->move_to_columns(half_done.data);
+      transposer_->copy_to_columns(half_done.data);
       half_done = {transposer_->columns(), {band_.count, 1}};
     }
     parallel_for(band_.count, threads_, [&](Index begin, Index end, int thread) {

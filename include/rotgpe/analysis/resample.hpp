@@ -143,7 +143,7 @@ class Resampler {
     const auto after = processes.transposer(target_.points()[0], planes, m);
     Buffer<Complex> rows(planes * std::max(grid().slab().count * n, target_.slab().count * m));
     exchange_axes(rows.data(), in, grid().slab().count, n, planes);
-    before->move_to_columns(rows.data());
+    before->copy_to_columns(rows.data());
     for (Index k = 0; k < own; ++k) {
       turner.turn({before->columns() + k * n, {own * n, 1}}, {after->columns() + k * m, {own * m, 1}});
     }

@@ -77,7 +77,7 @@ class PaddedConvolution {
     std::shared_ptr<Transposer<Real>> transposer;
     if (processes_.ranks() > 1) {
       transposer = processes_.transposer(points_[0], modes_, points_[1]);
-      transposer->move_to_columns(spectrum_.data());
+      transposer->copy_to_columns(spectrum_.data());
     }
     processes_.collectively(
         [&] { convolve(transposer ? transposer->columns() : spectrum_.data(), multiply); });

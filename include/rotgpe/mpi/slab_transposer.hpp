@@ -46,8 +46,6 @@ class SlabTransposer final : public Transposer<Real> {
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] Complex* columns() override { return columns_.data(); }
 
-  void move_to_columns(Complex* rows) override { copy_to_columns(rows); }
-
   void copy_to_columns(const Complex* rows) override {
     communicator_->check();
     for (Index row = 0; row < row_slab(0).count; row += rows_per_round_) {

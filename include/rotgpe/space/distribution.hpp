@@ -28,8 +28,6 @@ class Transposer {
 
   virtual ~Transposer() = default;
   [[nodiscard]] virtual Complex* columns() = 0;
-  /// Uses `rows` as scratch space.
-  virtual void move_to_columns(Complex* rows) = 0;
   virtual void copy_to_columns(const Complex* rows) = 0;
   /// Uses the columns as scratch space.
   virtual void move_to_rows(Complex* rows) = 0;

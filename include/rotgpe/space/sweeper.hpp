@@ -113,7 +113,7 @@ class Sweeper {
   /// The same for a visitor that does not write to the lines.
   void read(const Complex* fields, int axis, Visitor visit) {
     bind(const_cast<Complex*>(fields));
-    arrange_for(axis, Access::read);
+    arrange_for(axis);
     run(axis, Access::read, visit);
     abandon();
   }
@@ -197,7 +197,7 @@ class Sweeper {
     for (auto& transposer : transposers_) transposer.reset();
   }
 
-  void arrange_for([[maybe_unused]] int axis, [[maybe_unused]] Access access = Access::update) {
+  void arrange_for([[maybe_unused]] int axis) {
     if constexpr (Dim > 1) {
       const bool transposed = transposers_[0] != nullptr;
       if (grid_.distribution().ranks() == 1 || transposed == (axis == 0)) return;
@@ -208,11 +208,7 @@ class Sweeper {
           continue;
         }
         transposer = transposer_for(grid_);
-        if (access == Access::read) {
-          transposer->copy_to_columns(home_[f]);
-        } else {
-          transposer->move_to_columns(home_[f]);
-        }
+        transposer->copy_to_columns(home_[f]);
         current_[f] = transposer->columns();
       }
       if (transposed) abandon();
