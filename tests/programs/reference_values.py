@@ -98,6 +98,32 @@ def dipolar():
     print("dipolar", problem.interaction_energy(problem.evolve(psi, 0.3, 1, 1e-7)))
 
 
+def own_memory():
+    problem = Problem(96, 10, (0.8, 1.2), 10)
+    psi = np.exp(-sum(x * x for x in problem.x) / 2)
+    for _ in range(100):
+        psi = 0.999 * problem.evolve(psi, 0.5, 0.04, 1e-9)
+    print("own_memory, converged", problem.dot(psi, problem.l_z(psi)))
+
+    # To share the error of the program's grid, this run turns the trap as the library does.
+    problem = Problem(64, 8, (0.8, 1.2), 10)
+    x, y = problem.x
+
+    def slope(t, values):
+        cos, sin = np.cos(t / 2), np.sin(t / 2)
+        problem.trap = ((0.8 * (cos * x + sin * y)) ** 2 + (1.2 * (cos * y - sin * x)) ** 2) / 2
+        return -1j * problem.h(values.reshape(problem.shape), 0).ravel()
+
+    values = np.exp(-(x * x + y * y) / 2).astype(complex).ravel()
+    for i in range(100):
+        times = (0.04 * i, 0.04 * (i + 1))
+        solution = integrate.solve_ivp(slope, times, values, "DOP853", rtol=1e-10, atol=1e-12)
+        values = 0.999 * solution.y[:, -1]
+    psi = values.reshape(problem.shape)
+    print("own_memory", problem.dot(psi, problem.l_z(psi)))
+
+
 if __name__ == "__main__":
     spin_down()
     dipolar()
+    own_memory()

@@ -5,6 +5,18 @@
 #include <utility>
 
 namespace rotgpe {
+namespace detail {
+
+template <class F>
+struct RefusedPotential {
+  static_assert(
+      Potential<F>,
+      "rotgpe: this is no Potential; wrap a function of (x, t) or of x as rotating_potential<Dim>(function, "
+      "Rotation(speed)), and give a class of your own a static constexpr int dimension");
+  using type = F;
+};
+
+}  // namespace detail
 
 /// i dpsi/dt = (kinetic - omega'(t) L_z + potential + interaction) psi, in the original coordinates.
 /// The potential brings the rotation, and the kinetic operator the number of components.
@@ -43,6 +55,11 @@ class Equation {
   N interaction_;
   Rotation<long double> rotation_;
 };
+
+/// A mistake, and its remedy.
+template <KineticOperator K, class F, class... N>
+requires(!Potential<F>) Equation(K, F, N...)
+->Equation<K, typename detail::RefusedPotential<F>::type, N...>;
 
 /// An Equation in `Dim` dimensions.
 template <class E, int Dim>

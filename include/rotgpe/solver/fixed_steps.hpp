@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <rotgpe/solver/monitor.hpp>
+#include <rotgpe/solver/rescaled_field.hpp>
 
 namespace rotgpe::detail {
 
@@ -13,7 +14,9 @@ class FixedSteps {
  public:
   Report run(Stepper<Dim, Real>& stepper, State<Dim, Real>& state, T final_time, Steps steps,
              Monitor<Dim, Real> monitor) {
-    stepper.require_fits(state, final_time);
+    stepper.require_matching(state, final_time);
+    const Start known = recognise(stepper, state);
+    if (known == Start::unknown) stepper.require_finite_values(state);
     monitor.require_same_schedules();
     const auto& processes = stepper.grid().distribution();
     processes.collectively([&] {
@@ -26,7 +29,7 @@ class FixedSteps {
     stepper.start(state.values().data(), start);
     stepper.rehearse(start.time, h);
     stepper.expect_steps(steps.count);
-    monitor.begin(1);
+    monitor.begin(1, known);
 
     std::int64_t done = 0;
     T time = start.time;
@@ -60,10 +63,35 @@ class FixedSteps {
       });
       if (refusal) std::rethrow_exception(refusal);
     } while (monitor.visit(state, done == steps.count) == Run::proceed);
-    return monitor.report();
+    const Report report = monitor.report();
+    if (report.health.ok())
+      remember(stepper, state);  // else a warning's callback may have written to the field
+    return report;
   }
 
  private:
+  /// The health check that a call ended on.
+  struct LastCheck {
+    Index number;
+    Clock<T> clock;
+  };
+
+  /// Between calls, the backup holds the field of that check.
+  void remember(Stepper<Dim, Real>& stepper, const State<Dim, Real>& state) {
+    if (!has_backup_ || !stepper.watch()) return;
+    std::copy_n(state.values().data(), backup_.size(), backup_.data());
+    last_check_ = LastCheck{stepper.watch()->checks(), state.clock()};
+  }
+
+  /// Spares a loop of short calls one of its two health checks in each. Collective.
+  Start recognise(Stepper<Dim, Real>& stepper, const State<Dim, Real>& state) {
+    const std::optional<LastCheck> last = std::exchange(last_check_, std::nullopt);
+    if (!last || last->number != stepper.watch()->checks()) return Start::unknown;
+    if (stepper.grid().distribution().any(last->clock != state.clock())) return Start::unknown;
+    const bool same = is_rescaled(state.values().data(), backup_.data(), stepper.watch()->marginals());
+    return same ? Start::measured : Start::unknown;
+  }
+
   void allocate_backup(const Stepper<Dim, Real>& stepper, const State<Dim, Real>& state) {
     const Index values = stepper.options().backup_bytes / Index{sizeof(std::complex<Real>)};
     has_backup_ = state.grid().size() <= values / state.components();
@@ -85,6 +113,7 @@ class FixedSteps {
 
   bool has_backup_ = false;
   Buffer<std::complex<Real>> backup_;
+  std::optional<LastCheck> last_check_;
 };
 
 }  // namespace rotgpe::detail

@@ -10,6 +10,12 @@
 
 namespace rotgpe::detail {
 
+/// What is known of the field that a call starts from.
+enum class Start {
+  unknown,
+  measured  ///< a multiple of the field of the last check, so it has the same fractions
+};
+
 /// Passes a run's flows on to the engine, and checks the field's health before the cloud can have reached the
 /// box's edge or the highest wavenumber: between steps if that is soon enough, else between flows, else
 /// between the parts of one flow. All of it is collective.
@@ -39,8 +45,13 @@ class HealthWatch {
   /// Those that the engine counts, but did only for the checks.
   [[nodiscard]] std::int64_t transforms() const { return transforms_; }
 
+  /// How often a field was measured, and the last one's marginals.
+  [[nodiscard]] Index checks() const { return checks_; }
+  [[nodiscard]] const Marginals<Dim, Real>& marginals() const { return marginals_; }
+
   /// Checks the field that a call starts from. `tolerance` is its relative error, or 1 if that is unknown.
-  void begin(Engine<Dim, Real>& engine, const MethodOutline& method, T time, T final_time, double tolerance) {
+  void begin(Engine<Dim, Real>& engine, const MethodOutline& method, T time, T final_time, double tolerance,
+             Start start) {
     const bool continues = end_time_ == time;
     const Health before =
         std::exchange(record_.worst, {.limits = limits_, .components = engine.components()});
@@ -52,7 +63,7 @@ class HealthWatch {
     time_ = sample_time_ = time;
     step_ = 0;
     record_.warnings.clear();
-    check(engine, method, continues ? before : Health{});
+    check(engine, method, continues ? before : Health{}, start);
   }
 
   /// Checks the field that a call ends on.
@@ -121,7 +132,8 @@ class HealthWatch {
   }
 
   /// `inherited` has the verdict on the steps that led to a call's first field.
-  void check(Engine<Dim, Real>& engine, const MethodOutline& method, const Health& inherited = {}) {
+  void check(Engine<Dim, Real>& engine, const MethodOutline& method, const Health& inherited = {},
+             Start start = Start::unknown) {
     const auto& processes = engine.grid().distribution();
     auto& hamiltonian = engine.hamiltonian();
     cut_a_drift_ = record_.moved && (cut_a_drift_ || engine.holds_a_drift());
@@ -129,12 +141,14 @@ class HealthWatch {
     // The equation is asked only at times that the method has asked it at.
     const Kick<T> frozen(sample_time_, grid_time(engine.grid(), hamiltonian.particle_mass(0)));
     processes.collectively([&] { hamiltonian.prepare(frozen, Dim - 1); });
-    const Health of_potential = resolution_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
-                                                    lines_per_probe(), checks_);
-    ++checks_;
+    if (start == Start::unknown) {
+      const Index number = checks_++;
+      of_potential_ = resolution_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
+                                          lines_per_probe(number), number);
+    }
     Health now = health_of(marginals_, hamiltonian.frame().at(sample_time_), limits_);
     now.time = static_cast<double>(time_);
-    keep_worst(now, of_potential);
+    keep_worst(now, of_potential_);
     book(now, method, inherited);
 
     hamiltonian.read_field(engine.field());
@@ -148,9 +162,9 @@ class HealthWatch {
   }
 
   /// A look at the potential on all lines costs several stages, so most checks take turns with a few lines.
-  [[nodiscard]] Index lines_per_probe() const {
+  [[nodiscard]] static Index lines_per_probe(Index check) {
     constexpr Index checks_per_full_probe = 32;
-    return checks_ % checks_per_full_probe == 0 ? 1 : Dim == 1 ? 4 : 16;
+    return check % checks_per_full_probe == 0 ? 1 : Dim == 1 ? 4 : 16;
   }
 
   void book(Health now, const MethodOutline& method, const Health& inherited) {
@@ -190,6 +204,7 @@ class HealthWatch {
   HealthLimits limits_;
   Marginals<Dim, Real> marginals_;
   PotentialResolution<Dim, Real> resolution_;
+  Health of_potential_;  // at the last check
   Record record_;
   std::optional<T> end_time_;  // of the last call
   T origin_ = 0;               // the start of the first of the calls that followed each other

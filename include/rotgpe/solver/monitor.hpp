@@ -40,9 +40,9 @@ class Monitor {
   }
 
   /// Checks the state that the engine was started on. `tolerance` is the run's, or 1 if it has none.
-  void begin(double tolerance) {
+  void begin(double tolerance, Start start = Start::unknown) {
     if (auto* watch = stepper_.watch())
-      watch->begin(stepper_.engine(), stepper_.method(), time_at_visit_, final_time_, tolerance);
+      watch->begin(stepper_.engine(), stepper_.method(), time_at_visit_, final_time_, tolerance, start);
   }
 
   void count_accepted(std::int64_t steps = 1) { report_.accepted_steps += steps; }

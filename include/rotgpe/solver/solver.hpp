@@ -7,9 +7,14 @@
 namespace rotgpe {
 namespace detail {
 
-/// A named FieldArray, or a temporary view of one.
-template <class Array, class Real>
-concept FieldReference = FieldArray<std::remove_reference_t<Array>, Real>;
+template <class Table>
+struct RefusedMethod {
+  static_assert(!SplittingTable<Table>,
+                "rotgpe: a table is not yet a method; write Splitting<Table>{}, as in Splitting<Rkn6>{}");
+  static_assert(!CfqmTable<Table>,
+                "rotgpe: a CFQM table is not yet a method; add a splitting table, as in Cfqm<Cf4_2, Rkn4>{}");
+  using type = Splitting<Prk6>;
+};
 
 }  // namespace detail
 
@@ -71,10 +76,41 @@ class Solver {
   [[nodiscard]] StepController controller() const { return adaptive_steps_.controller(); }
   void set_controller(const StepController& controller) { adaptive_steps_.set_controller(controller); }
 
-  // The next three work on your own array, laid out as State::values() and so in Lagrangian coordinates.
-  // An exception in the middle of the work fills it with NaN.
+  /// A mistake, and its remedy.
+  template <class Number, class... O>
+  requires std::is_arithmetic_v<Number> Report advance(State<Dim, Real>& /*state*/, T /*final_time*/,
+                                                       Number /*step*/, O&&... /*observer*/) {
+    static_assert(!std::is_arithmetic_v<Number>,
+                  "rotgpe: advance() takes no step size or bare number; write Steps{n} for n equal steps, or "
+                  "Tolerance{error} for steps that it chooses itself");
+    return {};
+  }
 
-  /// One step of length h from `clock`. Returns the clock after it.
+  // Single flows, without health checks or a backup: an exception in the middle of one fills the values with
+  // NaN.
+
+  /// One step of length h, which moves the state's time and angle on.
+  void step(State<Dim, Real>& state, T h) { state.set_clock(step(values_of(state), state.clock(), h)); }
+
+  /// The kinetic part alone, over `duration`. The clock stays.
+  void drift(State<Dim, Real>& state, T duration) { drift(values_of(state), duration); }
+
+  /// The pointwise part alone, frozen at the state's clock, over `duration`. The clock stays.
+  void kick(State<Dim, Real>& state, T duration) { kick(values_of(state), state.clock(), duration); }
+
+  /// The time and the angle `duration` after `clock`, under the equation's rotation. Collective.
+  [[nodiscard]] Clock<T> clock_after(const Clock<T>& clock, T duration) const {
+    Clock<T> after;
+    grid().distribution().collectively([&] {
+      const detail::Frame<T> frame{stepper_.engine().frame().rotation, detail::require_valid<Dim>(clock)};
+      after = frame.at(clock.time + detail::require_finite("the duration", duration));
+    });
+    return after;
+  }
+
+  // The same three on a bare array, of any kind that borrow_state() takes, in Lagrangian coordinates.
+
+  /// Returns the clock after the step, which the next call needs: a clock of the time alone has the angle 0.
   template <detail::FieldReference<Real> Array>
   [[nodiscard]] Clock<T> step(Array&& values, const Clock<T>& clock, T h) {
     Clock<T> after;
@@ -88,14 +124,12 @@ class Solver {
     return after;
   }
 
-  /// The kinetic part alone, over `duration`.
   template <detail::FieldReference<Real> Array>
   void drift(Array&& values, T duration) {
     run_flows(
         values, {}, duration, [] {}, [&] { stepper_.engine().drift(duration); });
   }
 
-  /// The pointwise part alone, frozen at `clock`, over `duration`.
   template <detail::FieldReference<Real> Array>
   void kick(Array&& values, const Clock<T>& clock, T duration) {
     const Kick<T> frozen(clock.time, duration);
@@ -104,22 +138,44 @@ class Solver {
         [&] { stepper_.engine().kick(frozen); });
   }
 
+  // A mistake, and its remedy.
+
+  template <detail::ColumnMajorMatrix Array>
+  Clock<T> step(Array&& /*values*/, const Clock<T>& clock, T /*h*/) {
+    detail::refuse_column_major<Array>();
+    return clock;
+  }
+
+  template <detail::ColumnMajorMatrix Array>
+  void drift(Array&& /*values*/, T /*duration*/) {
+    detail::refuse_column_major<Array>();
+  }
+
+  template <detail::ColumnMajorMatrix Array>
+  void kick(Array&& /*values*/, const Clock<T>& /*clock*/, T /*duration*/) {
+    detail::refuse_column_major<Array>();
+  }
+
  private:
   template <Observer<State<Dim, Real>> O>
   detail::Monitor<Dim, Real> monitor(const State<Dim, Real>& state, T final_time, O& observer) {
     return {stepper_, detail::watchers_of<State<Dim, Real>>(observer), state.time(), final_time};
   }
 
-  template <FieldArray<Real> Array>
-  void run_flows(Array& values, const Clock<T>& clock, T duration, detail::FunctionRef<void()> check,
+  typename State<Dim, Real>::Values values_of(State<Dim, Real>& state) const {
+    stepper_.require_matching(state, state.time());
+    return state.values();
+  }
+
+  template <detail::FieldReference<Real> Array>
+  void run_flows(Array&& values, const Clock<T>& clock, T duration, detail::FunctionRef<void()> check,
                  detail::FunctionRef<void()> flows) {
     auto& engine = stepper_.engine();
+    std::span<std::complex<Real>> field;
     grid().distribution().collectively([&] {
       grid().distribution().require_same("the duration", detail::require_finite("the duration", duration));
-      detail::require_shape(values, grid(), engine.components());
-      detail::require_contiguous(values);
-      detail::require_finite_field("the array", values.data(), grid(), engine.components());
-      engine.start(values.data(), detail::require_valid<Dim>(clock));
+      field = detail::checked_field(values, grid(), engine.components());
+      engine.start(field.data(), detail::require_valid<Dim>(clock));
       check();
     });
     stepper_.expect_steps(0);
@@ -127,7 +183,7 @@ class Solver {
       flows();
       engine.finish();
     } catch (...) {
-      detail::spoil(values.data(), values.size());
+      detail::spoil(field.data(), std::ssize(field));
       throw;
     }
   }
@@ -142,5 +198,11 @@ Solver(const Grid<Dim, Real>&, const E&, SolverOptions = {}) -> Solver<E, Real>;
 
 template <int Dim, RealScalar Real, EquationIn<Dim> E, Method M>
 Solver(const Grid<Dim, Real>&, const E&, M, SolverOptions = {}) -> Solver<E, Real, M>;
+
+/// A mistake, and its remedy.
+template <int Dim, RealScalar Real, EquationIn<Dim> E, class Table>
+requires(!Method<Table> && (SplittingTable<Table> || CfqmTable<Table>))
+    Solver(const Grid<Dim, Real>&, const E&, Table, SolverOptions = {})
+->Solver<E, Real, typename detail::RefusedMethod<Table>::type>;
 
 }  // namespace rotgpe

@@ -64,10 +64,21 @@ class Stepper {
 
   /// Checks the input of a call. Collective.
   void require_fits(const State<Dim, Real>& state, T final_time) const {
+    require_matching(state, final_time);
+    require_finite_values(state);
+  }
+
+  void require_finite_values(const State<Dim, Real>& state) const {
+    grid().distribution().collectively(
+        [&] { require_finite_field("the state", state.values().data(), grid(), state.components()); });
+  }
+
+  /// The part of require_fits() that does not read the values.
+  void require_matching(const State<Dim, Real>& state, T final_time) const {
     grid().distribution().collectively([&] {
       require_same_grid("the state", state.grid(), grid());
       require_components(state, engine_.components());
-      require_finite_field("the state", state.values().data(), grid(), state.components());
+      static_cast<void>(state.values());  // it may have been moved from
       require_finite("the final time", final_time);
       require_finite("the time to go", final_time - state.time());
       grid().distribution().require_same("the state's time", state.time());

@@ -1,10 +1,11 @@
 #pragma once
 
-// Checks on users' own Eigen arrays.
+// Checks on users' own arrays.
 
 #include <Eigen/Core>
 #include <complex>
 #include <rotgpe/space/grid.hpp>
+#include <span>
 
 namespace rotgpe {
 
@@ -21,6 +22,63 @@ concept FieldArray = GridOrderedArray<Array> && requires(Array& array) {
 };
 
 namespace detail {
+
+/// A std::vector, std::array, std::span or the like.
+template <class Array>
+concept ContiguousRange = !EigenDense<Array> && requires(Array & array) {
+  std::span(array);
+};
+
+/// An array of real or complex numbers to copy from.
+template <class Array>
+concept ReadableArray = GridOrderedArray<Array> ||
+    (ContiguousRange<const Array>&& requires(const Array& array) {
+      std::complex<long double>(*std::data(array));
+    });
+
+template <class Array>
+concept ColumnMajorMatrix =
+    EigenDense<std::remove_cvref_t<Array>> && !GridOrderedArray<std::remove_cvref_t<Array>>;
+
+/// An array to work on in place: a named one, or a temporary view. `Array` is as deduced for `Array&&`.
+template <class Array, class Real>
+concept FieldReference = FieldArray<std::remove_reference_t<Array>, Real> ||
+    (ContiguousRange<std::remove_reference_t<Array>>&&
+         std::constructible_from<std::span<std::complex<Real>>, Array>);
+
+template <class Derived>
+void as_eigen_owner(const Eigen::PlainObjectBase<Derived>& /*array*/) {}
+
+template <class Array>
+concept EigenOwner = requires(const Array& array) {
+  detail::as_eigen_owner(array);
+};
+
+/// A FieldReference whose values outlive the expression that names it.
+template <class Array, class Real>
+concept LastingField = FieldReference<Array, Real> &&(std::is_reference_v<Array> || !EigenOwner<Array>);
+
+/// An Eigen array as it is, and any other as an Eigen vector on the same memory.
+template <class Array>
+requires EigenDense<Array> || ContiguousRange<Array>
+decltype(auto) as_eigen(Array& array) {
+  if constexpr (EigenDense<Array>) {
+    return array;
+  } else {
+    using Entry = std::remove_pointer_t<decltype(std::data(array))>;
+    using Vector = Eigen::Array<std::remove_const_t<Entry>, Eigen::Dynamic, 1>;
+    return Eigen::Map<std::conditional_t<std::is_const_v<Entry>, const Vector, Vector>>(std::data(array),
+                                                                                        std::ssize(array));
+  }
+}
+
+template <ColumnMajorMatrix Array>
+void refuse_column_major() {
+  static_assert(
+      !ColumnMajorMatrix<Array>,
+      "rotgpe: a column-major matrix would swap the axes; use Eigen::Matrix<Scalar, Eigen::Dynamic, "
+      "Eigen::Dynamic, Eigen::RowMajor>, or pass matrix.transpose() if each column runs along the last axis");
+}
 
 template <GridOrderedArray Array, int Dim, RealScalar Real>
 void require_shape(const Array& array, const Grid<Dim, Real>& grid, Index components) {
@@ -69,6 +127,18 @@ void require_finite_field(std::string_view name, const Value* values, const Grid
   std::string place;
   for (int l = 0; l < Dim; ++l) place += text(l > 0 ? ", " : "", xi[l]);
   reject(name, " is ", values[bad], " at the grid point (", place, "), but must be finite");
+}
+
+/// The values of a user's array, once it is known to hold finite fields on this grid. Not collective.
+template <class Array, int Dim, RealScalar Real>
+requires FieldReference<Array&, Real> std::span<std::complex<Real>> checked_field(Array& array,
+                                                                                  const Grid<Dim, Real>& grid,
+                                                                                  Index components) {
+  auto&& values = as_eigen(array);
+  require_shape(values, grid, components);
+  require_contiguous(values);
+  require_finite_field("the array", values.data(), grid, components);
+  return {values.data(), slot(values.size())};
 }
 
 }  // namespace detail
