@@ -41,6 +41,7 @@ class Descent {
 
   /// Takes a user's start to the original coordinates and to the time of the problem.
   void adopt(State<Dim, Real>& start) {
+    start.own_values();
     start.grid().distribution().collectively([&] {
       require_components(start, functional_.components());
       require_finite_field("the start", start.values().data(), start.grid(), start.components());
