@@ -1,4 +1,5 @@
-# A script for cmake -P. COMPILER must refuse SOURCE, whose first line is "// expect: TEXT", and say TEXT.
+# A script for cmake -P. COMPILER must refuse SOURCE, whose first line is "// expect: TEXT", and say TEXT
+# on its first screen.
 # INCLUDES holds directories, separated by colons.
 
 file(READ "${SOURCE}" text)
@@ -14,9 +15,12 @@ set(ENV{LC_ALL} C)
 execute_process(COMMAND "${COMPILER}" -std=c++20 -fsyntax-only ${includes} "${SOURCE}"
                 RESULT_VARIABLE failed OUTPUT_VARIABLE output ERROR_VARIABLE output)
 
-string(FIND "${output}" "${expected}" position)
+set(screen_lines 25)
+string(REPEAT "[^\n]*\n?" ${screen_lines} screen)
+string(REGEX MATCH "^${screen}" first_screen "${output}")
+string(FIND "${first_screen}" "${expected}" position)
 if(NOT failed)
   message(FATAL_ERROR "${SOURCE} compiles, but must not.")
 elseif(position EQUAL -1)
-  message(FATAL_ERROR "The compiler's message lacks \"${expected}\":\n${output}")
+  message(FATAL_ERROR "The compiler's first ${screen_lines} lines lack \"${expected}\":\n${output}")
 endif()
