@@ -2,10 +2,10 @@
 
 // All that needs only Eigen and FFTW.
 
+#include <rotgpe/analysis/aliasing.hpp>
 #include <rotgpe/analysis/fields.hpp>
 #include <rotgpe/analysis/health.hpp>
 #include <rotgpe/analysis/observables.hpp>
-#include <rotgpe/analysis/potential_resolution.hpp>
 #include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/analysis/value_at.hpp>
 #include <rotgpe/analysis/vortices.hpp>

@@ -115,9 +115,9 @@ TEST_CASE("a fall through the spectrum and an unresolved potential are seen on s
   };
   CHECK(run(twins.distributed, 1, 0).ok());
   CHECK(run(twins.distributed, 200 * spectrum, 0).grid_too_coarse());
-  const double fraction = run(twins.distributed, 0, 0.01).unresolved_potential;
+  const double fraction = run(twins.distributed, 0, 0.01).aliasing;
   CHECK(fraction > 1e-7);
-  CHECK(std::abs(fraction / run(twins.serial, 0, 0.01).unresolved_potential - 1) < 1e-9);
+  CHECK(std::abs(fraction / run(twins.serial, 0, 0.01).aliasing - 1) < 1e-9);
 }
 
 TEST_CASE("resampling works on several ranks") {

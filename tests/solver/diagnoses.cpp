@@ -31,24 +31,59 @@ TEST_CASE("a lattice beyond the highest wavenumber is reported, and one well bel
     const Health found = health(
         in_trap([&](const Point<1>& x, double) { return 0.1 * std::cos(multiple * highest * x[0] + phase); }),
         state);
-    CHECK(found.potential_too_fine() == (multiple >= 1));
+    CHECK(found.is_aliased() == (multiple >= 1));
     CHECK(found.ok() == (multiple < 1));
   }
 }
 
 TEST_CASE("the scattered fraction is that of first-order perturbation") {
-  // The grid sees V = 0. The samples are at these places in a cell, and the first predicts the others.
-  const State state = displaced_cloud();
+  const Basis basis = GENERATE(Basis::fourier, Basis::sine);
+  const State state(Grid<1>({64}, {8.0}, basis), 0.0,
+                    [&](const auto& x) { return basis == Basis::sine ? std::cos(pi * x[0] / 16) : 1; });
   const double k = state.grid().axis(0).highest_wavenumber();
-  const auto lattice = [&](double cells) { return 0.01 * std::sin(2 * pi * cells); };
-  const double known = std::numbers::phi - 1.5;
-  const double square = (std::pow(lattice(0.5) - lattice(known), 2) +
-                         std::pow(lattice(known + std::sqrt(0.5)) - lattice(known), 2)) /
-                        2;
-  const Health found =
-      health(in_trap([&](const Point<1>& x, double) { return lattice(k * x[0] / pi); }), state);
-  CHECK(std::abs(found.unresolved_potential / (square / std::pow(k * k / 32, 2)) - 1) < 1e-6);
-  CHECK_THAT(found.advice(), mentions("the potential varies between") && mentions("more points"));
+  const auto aliasing = [&](double offset, double q) {
+    return health(Equation(Laplacian<1>{}, rotating_potential<1>([=](const Point<1>& x) {
+                             return offset + 0.01 * std::cos(q * x[0]);
+                           })),
+                  state)
+        .aliasing;
+  };
+  // It aliases to half the highest wavenumber. The two shifted copies see 1.3 times the mean over all shifts.
+  CHECK(std::abs(aliasing(0, 1.5 * k) / (0.01 * 0.01 / 2 / std::pow(k * k / 8, 2)) - 1.3) < 0.1);
+  CHECK(aliasing(30, 0.75 * k) < 1e-20);
+}
+
+TEST_CASE("harmonics that alias without touching the highest wavenumbers are reported") {
+  const auto grid = cube<1>(280, 20);
+  const double k = grid.axis(0).highest_wavenumber();
+  const auto run = [&](const Field& potential, double strength, const auto& psi) {
+    const Equation equation(Laplacian<1>{}, rotating_potential<1>(potential), CubicNonlinearity(strength));
+    State state(grid, 0.0, psi);
+    return Solver(grid, equation).advance(state, 0.05, Steps{20}).health;
+  };
+  const auto cloud = [](const auto& x) { return std::exp(-x[0] * x[0] / 32); };
+  const auto pulse = [&](double depth) {
+    return run([=](const Point<1>& x, double) { return depth * std::cos(2 * k / 7 * x[0]); }, 0, cloud);
+  };
+  const Health mixing = run([](const Point<1>&, double) { return 0; }, 20,
+                            [&](const auto& x) { return cloud(x) * std::cos(k / 2 * x[0]); });
+  CHECK(pulse(1).ok());
+  for (const Health& found : {pulse(100), mixing}) {
+    CHECK(found.spectral_tail < 1e-7);
+    CHECK_THAT(found.advice(), mentions("does not resolve") && mentions("more points"));
+  }
+}
+
+TEST_CASE("a potential that is ramped on is seen in a short run") {
+  const auto grid = cube<2>(48, 7);
+  const double cell = grid.axis(0).spacing();
+  const auto dot = [&](const Point<2>& x, double t) {
+    return 100 * t * std::exp(-(x - Point<2>(0.4, 0.6) * cell).squaredNorm() / (0.04 * cell * cell));
+  };
+  State state = test_state(grid);
+  CHECK(Solver(grid, Equation(Laplacian<2>{}, rotating_potential<2>(dot)))
+            .advance(state, 0.1, Steps{3})
+            .health.is_aliased());
 }
 
 TEST_CASE("a thin beam is reported wherever it meets the cloud, and a wide or distant one is not") {
@@ -63,8 +98,8 @@ TEST_CASE("a thin beam is reported wherever it meets the cloud, and a wide or di
                                        GaussianStirrer<2>(5.0, width, {centre[0] + further, centre[1]})),
           start);
     };
-    CHECK(with_beam(1e-4, 0).potential_too_fine());
-    CHECK(with_beam(0.1, 0).potential_too_fine());
+    CHECK(with_beam(1e-4, 0).is_aliased());
+    CHECK(with_beam(0.1, 0).is_aliased());
     CHECK(with_beam(0.6, 0).ok());
     CHECK(with_beam(0.1, 7).ok());
   }
@@ -78,15 +113,15 @@ TEST_CASE("a run sees a potential that becomes too fine, and a steep wall far aw
   };
   const Health pulsed =
       run([&](const Point<1>& x, double t) { return t > 1 && t < 2 ? std::sin(k * x[0]) : 0; });
-  CHECK(pulsed.potential_too_fine());
+  CHECK(pulsed.is_aliased());
   CHECK(std::abs(pulsed.time - 1.5) <= 0.5);
   CHECK(run([](const Point<1>& x, double) {
           return std::exp(-std::pow((x[0] - 0.14) / 0.02, 2));
-        }).potential_too_fine());
+        }).is_aliased());
   CHECK(run([](const Point<1>& x, double) { return std::abs(x[0]) > 6.4 ? 1e3 : 0; }).advice().empty());
 }
 
-TEST_CASE("health asks a callable only between the grid's first and last points") {
+TEST_CASE("a callable may end at the grid's first and last points") {
   const auto grid = cube<2>(20, 5);
   const Equation equation(Laplacian<2>{}, rotating_potential<2>([](const Point<2>& x) {
                             return x.minCoeff() < -5 || x.maxCoeff() > 4.5
@@ -94,7 +129,7 @@ TEST_CASE("health asks a callable only between the grid's first and last points"
                                        : 0.1 * x[0];
                           }));
   State state(grid, 0.0, [](const auto& x) { return std::exp(x.sum()); });
-  CHECK_FALSE(Solver(grid, equation).advance(state, 0.1, Steps{2}).health.potential_too_fine());
+  CHECK(Solver(grid, equation).advance(state, 0.1, Steps{2}).accepted_steps == 2);
 }
 
 TEST_CASE("a ground state in a lattice that the grid does not see says so") {
@@ -102,7 +137,7 @@ TEST_CASE("a ground state in a lattice that the grid does not see says so") {
   const auto lattice = in_trap([&](const Point<1>& x, double) { return 1 - std::cos(k * x[0]); });
   const auto ground = ground_state(displaced_cloud().grid(), lattice);
   CHECK(std::abs(ground.energy - 0.5) < 1e-9);
-  CHECK(ground.health.potential_too_fine());
+  CHECK(ground.health.is_aliased());
 }
 
 TEST_CASE("a mode in resonance grows at the derived rate") {
@@ -142,6 +177,25 @@ TEMPLATE_TEST_CASE("unstable steps are named first, with a step that works", "",
   CHECK(found.advice().starts_with("steps of"));
   CHECK_THAT(found.advice(), !mentions("larger box") && !mentions("more points"));
   CHECK(run(found.stable_step).ok());
+}
+
+TEST_CASE("unstable steps are named also where they fill the spectrum, under a table, and where f is 0") {
+  const auto trapped = trap_equation([](double /*t*/) { return 1.0; }, 500);
+  State ground = ground_state(cube<1>(256, 14), trapped).state;
+  CHECK(Solver(ground.grid(), trapped).advance(ground, 10.0, Steps{50}).health.step_too_long());
+
+  State cloud = displaced_cloud();
+  const Equation tabulated(
+      Laplacian<1>{}, TabulatedPotential(cloud.grid(), [](const Point<1>& x) { return x[0] * x[0] / 2; }));
+  CHECK(Solver(cloud.grid(), tabulated, Splitting<Strang>{})
+            .advance(cloud, 21.0, Steps{10})
+            .health.step_too_long());
+
+  State uniform(cube<1>(128, 8), 0.0, [](const auto& x) { return 1 + 1e-3 * std::cos(pi * x[0] / 8); });
+  const Equation balanced(Laplacian<1>{}, ZeroPotential<1>{},
+                          DensityNonlinearity([](double n) { return n - 1; }));
+  Solver solver(uniform.grid(), balanced, Splitting<Strang>{}, {.health_limits = {.edge_mass = 1}});
+  CHECK_THAT(solver.advance(uniform, 100.0, Steps{1000}).health.advice(), mentions("unstable"));
 }
 
 TEST_CASE("unstable steps are named in a loop of short calls too") {

@@ -80,6 +80,18 @@ TEST_CASE("a component that a Rabi pulse empties raises no alarm") {
   }
 }
 
+TEST_CASE("what a Rabi pulse leaves behind is judged against the component's full mass") {
+  const Equation equation(
+      Laplacian<1>{1.0, 1.0},
+      per_component(RotatingQuadraticPotential<1>({1.0}), RotatingQuadraticPotential<1>({1.05})),
+      RabiCoupling(200.0));
+  State state(
+      cube<1>(64, 4.2), 0.0, [](const auto& x) { return std::exp(-x[0] * x[0] / 2); },
+      [](const auto& /*x*/) { return 0.0; });
+  CHECK(Solver(state.grid(), equation).advance(state, pi / 200, Steps{10}).health.advice().empty());
+  CHECK(health(state).box_too_small());
+}
+
 TEST_CASE("mass at a hard wall is healthy until the wall turns") {
   const Grid<2> grid({40, 40}, {1.0, 1.0}, Basis::sine);
   const auto mode = [&](int n) {

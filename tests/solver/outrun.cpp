@@ -85,6 +85,23 @@ TEST_CASE("a pulse that shifts the cloud by a whole spectrum is seen") {
   CHECK(std::abs(found.time - 0.37) < 1e-12);
 }
 
+TEST_CASE("a fall down a cliff that the cloud flies into is seen") {
+  const Basis basis = GENERATE(Basis::fourier, Basis::sine);
+  const Grid<1> grid({768}, {60.0}, basis);  // it ends at k = 20, and the packet is to reach 26.5
+  const auto cliff = [](const Point<1>& x, double /*t*/) { return -150 * (1 + std::tanh(x[0] / 2)); };
+  const auto check = [&](const auto& potential) {
+    for (int steps = 40; steps <= 200; steps += 10) {
+      State state(grid, 0.0, [](const auto& x) { return packet(x[0] + 15, 1.5, 10); });
+      CAPTURE(steps);
+      CHECK(Solver(grid, Equation(Laplacian<1>{}, potential), Splitting<Strang>{})
+                .advance(state, 2.5, Steps{steps})
+                .health.grid_too_coarse());
+    }
+  };
+  check(rotating_potential<1>(cliff));
+  check(TabulatedPotential(grid, [&](const Point<1>& x) { return cliff(x, 0); }));
+}
+
 TEST_CASE("a fall along any axis is seen, under a callable or a table") {
   const int axis = GENERATE(0, 1, 2);
   const auto grid = cube<3>(32, 16);

@@ -97,7 +97,7 @@ class Results {
   }
 
   void add_health(const std::string& name, const Health& found) {
-    for (const double fraction : {found.edge_mass, found.spectral_tail, found.unresolved_potential}) {
+    for (const double fraction : {found.edge_mass, found.spectral_tail, found.aliasing}) {
       add(name, std::sqrt(fraction), 1, 10 * round_off);
     }
     add(name, found.stable_step, u.time, 10 * round_off);

@@ -11,7 +11,7 @@ namespace rotgpe {
 /// of up to about sqrt(p) in psi, so the defaults warn from a few times 1e-4 on.
 struct HealthLimits {
   double edge_mass = 1e-5;
-  double spectral_tail = 1e-7;  ///< also the limit of Health::unresolved_potential
+  double spectral_tail = 1e-7;  ///< also the limit of Health::aliasing
 };
 
 /// Whether a grid holds and resolves a state. Each fraction is that of the worst axis and the worst
@@ -23,8 +23,8 @@ struct Health {
   int edge_axis = 0;
   int tail_axis = 0;
   HealthLimits limits{};
-  double unresolved_potential = 0;  ///< the fraction that V's structure between the points would scatter
-  int potential_axis = 0;
+  double aliasing = 0;  ///< the fraction that (V + f) psi would scatter from beyond the highest wavenumber
+  int aliasing_axis = 0;
   int edge_component = 0;
   int tail_component = 0;
   int components = 1;
@@ -32,8 +32,8 @@ struct Health {
   double stable_step = 0;    ///< a length that is stable, if they are or may be
 
   [[nodiscard]] bool box_too_small() const { return edge_mass > limits.edge_mass; }
-  [[nodiscard]] bool potential_too_fine() const { return unresolved_potential > limits.spectral_tail; }
-  [[nodiscard]] bool grid_too_coarse() const { return has_tail() || potential_too_fine(); }
+  [[nodiscard]] bool is_aliased() const { return aliasing > limits.spectral_tail; }
+  [[nodiscard]] bool grid_too_coarse() const { return has_tail() || is_aliased(); }
   [[nodiscard]] bool step_too_long() const { return unstable_step > 0; }
   [[nodiscard]] bool ok() const { return !box_too_small() && !grid_too_coarse(); }
 
@@ -47,10 +47,10 @@ struct Health {
       add("steps of ", unstable_step, " are unstable for this equation on this grid: use steps of at most ",
           stable_step, ", and then check again");
     }
-    if (potential_too_fine()) {
-      add("the potential varies between the grid's points on axis ", potential_axis,
-          ", enough to scatter a fraction ", unresolved_potential, " of the mass (limit ",
-          limits.spectral_tail, "): use more points");
+    if (is_aliased() && aliasing > spectral_tail && !step_too_long()) {
+      add("the potential or the density has structure that the grid does not resolve on axis ", aliasing_axis,
+          ", enough to scatter a fraction ", aliasing, " of the mass (limit ", limits.spectral_tail,
+          "): use more points");
     }
     if (box_too_small()) {
       add("a fraction ", edge_mass, " of ", mass_of(edge_component), " is near the box's edge on axis ",
@@ -93,9 +93,9 @@ inline void keep_worst(Health& worst, const Health& now) {
     worst.tail_axis = now.tail_axis;
     worst.tail_component = now.tail_component;
   }
-  if (now.unresolved_potential > worst.unresolved_potential) {
-    worst.unresolved_potential = now.unresolved_potential;
-    worst.potential_axis = now.potential_axis;
+  if (now.aliasing > worst.aliasing) {
+    worst.aliasing = now.aliasing;
+    worst.aliasing_axis = now.aliasing_axis;
   }
 }
 
@@ -109,7 +109,7 @@ bool is_wall(const Axis<Real>& axis, int l, bool turned) {
 template <int Dim, RealScalar Real>
 double fraction_of(const Marginals<Dim, Real>& marginals, int component, Time<Real> part) {
   if (marginals.is_empty(component) || part <= marginals.round_off(component)) return 0;
-  return static_cast<double>(std::min<Time<Real>>(part / marginals.mass(component), 1));
+  return static_cast<double>(std::min<Time<Real>>(part / marginals.full_mass(component), 1));
 }
 
 template <int Dim, RealScalar Real>

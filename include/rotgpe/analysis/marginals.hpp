@@ -102,6 +102,18 @@ class Marginals {
   /// The sum of |psi|^2, without the cell's volume.
   [[nodiscard]] T mass(int component) const { return masses_[slot(component)]; }
 
+  /// What fractions refer to: the mass, or a larger one that was remembered.
+  [[nodiscard]] T full_mass(int component) const {
+    return remembered_.empty() ? mass(component) : std::max(mass(component), remembered_[slot(component)]);
+  }
+
+  /// For components that a coupling fills and empties: what is left after a pulse is no cloud of its own.
+  void remember_masses() {
+    remembered_.resize(masses_.size());
+    for (int c = 0; c < components(); ++c) remembered_[slot(c)] = full_mass(c);
+  }
+  void forget_masses() { remembered_.clear(); }
+
   /// As much as the other components' round-off may have put into this one, as under a Rabi coupling. That is
   /// epsilon^2 of their mass for each stage, and this leaves room for a long run.
   [[nodiscard]] T round_off(int component) const {
@@ -145,6 +157,7 @@ class Marginals {
 
   Grid<Dim, Real> grid_;
   std::vector<T> masses_;
+  std::vector<T> remembered_;
   std::array<Index, slot(Dim + 1)> starts_{};  // of each axis in one thread's sums
   Index stride_ = 0;
   Buffer<T> sums_;

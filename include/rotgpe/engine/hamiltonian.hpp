@@ -119,7 +119,22 @@ class Hamiltonian {
     }
   }
 
-  /// The same for V alone.
+  /// The same for the pointwise potentials and the local nonlinearities alone, on a line that need not be the
+  /// grid's.
+  void write_local_phases(const Line<Dim, Real>& line, Real* phases, Index stride) {
+    write_densities(line);
+    for (int c = 0; c < components_; ++c) {
+      Real* phase = phases + c * stride;
+      potentials_[slot(c)].write_pointwise(line, kick_, phase);
+      for (int d = 0; d < components_; ++d)
+        kernel_->add_scaled(phase, interactions_.cubic(c, d), density(line, d), line.size);
+      for (const auto& term : interactions_.density_terms()) {
+        if (!term->is_nonlocal()) term->add_phase(line, kick_, total_density(line), phase);
+      }
+    }
+  }
+
+  /// The same as write_phases() for V alone.
   void write_potential(const Line<Dim, Real>& line, int component, Real* potential) {
     start_phase(potential, nullptr, line.size);
     add_potential_terms(line, component, potential);

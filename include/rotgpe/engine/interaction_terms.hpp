@@ -61,6 +61,11 @@ class InteractionTerms {
   /// The weight of psi_d in (H psi)_c.
   [[nodiscard]] std::complex<Real> linear_coupling(int c, int d) const { return linear_coupling_[at(c, d)]; }
 
+  [[nodiscard]] bool has_local_nonlinearity() const {
+    return !couplings_.empty() || std::any_of(density_terms_.begin(), density_terms_.end(),
+                                              [](const auto& term) { return !term->is_nonlocal(); });
+  }
+
   [[nodiscard]] bool couples_components() const {
     return std::any_of(linear_coupling_.begin(), linear_coupling_.end(),
                        [](const std::complex<Real>& entry) { return entry != Real(0); });

@@ -86,8 +86,8 @@ class PotentialPhase {
     for (const auto* term : pointwise_terms_) term->add_phase(line, kick, phase);
   }
 
-  /// The gradient of the phase at a grid point, tables and commutators aside: how far the kick shifts k
-  /// there.
+  /// The gradient of the phase at a point between the outermost ones, commutators aside: how far the kick
+  /// shifts k there.
   [[nodiscard]] Point<Dim, T> impulse(const Point<Dim, Real>& xi, const TurnedKick<Dim, T>& kick,
                                       const Grid<Dim, Real>& grid) const {
     Point<Dim, Real> gradient = 2 * form_ * xi;
@@ -102,16 +102,16 @@ class PotentialPhase {
       write_pointwise(line, kick, phase.data());
       gradient[l] += (phase[1] - phase[0]) / step;
     }
+    for (const auto& term : terms_) gradient += static_cast<Real>(kick.weight) * term->stored_slope(xi);
     return gradient.template cast<T>();
   }
 
-  /// The centres of beams in xi, at the kick's first sample.
-  [[nodiscard]] std::vector<Point<Dim, T>> peaks(const TurnedKick<Dim, T>& kick) const {
-    std::vector<Point<Dim, T>> found;
+  /// Adds the centres of beams in xi, at the kick's first sample.
+  void add_peaks(const TurnedKick<Dim, T>& kick, std::vector<Point<Dim, T>>& peaks) const {
     for (const auto* term : pointwise_terms_) {
-      if (const auto peak = term->peak(kick.samples.front().pose)) found.push_back(*peak);
+      const auto peak = term->peak(kick.samples.front().pose);
+      if (peak && std::find(peaks.begin(), peaks.end(), *peak) == peaks.end()) peaks.push_back(*peak);
     }
-    return found;
   }
 
  private:

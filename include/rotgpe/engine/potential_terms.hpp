@@ -31,6 +31,11 @@ class PotentialTerm {
   virtual void add_gradient(const Line<Dim, Real>& /*line*/, const Pose<Dim, T>& /*pose*/, T /*sign*/,
                             Point<Dim, T>* /*gradients*/) const {}
 
+  /// The gradient of a table near xi, as far as this process holds it.
+  [[nodiscard]] virtual Point<Dim, Real> stored_slope(const Point<Dim, Real>& /*xi*/) const {
+    return Point<Dim, Real>::Zero();
+  }
+
   /// Where in xi the term is known to have a peak, which may be too thin for any samples to find.
   [[nodiscard]] virtual std::optional<Point<Dim, T>> peak(const Pose<Dim, T>& /*pose*/) const {
     return std::nullopt;
@@ -155,6 +160,28 @@ class StoredTerm final : public PotentialTerm<Dim, Real> {
         line.axis == Dim - 1 ? potential_.values().data() : reordered_[slot(line.axis)].data();
     kernels<Real>().add_scaled(phase, static_cast<Real>(kick.weight), table + line.number * line.size,
                                line.size);
+  }
+
+  [[nodiscard]] Point<Dim, Real> stored_slope(const Point<Dim, Real>& xi) const override {
+    const auto& grid = potential_.grid();
+    Point<Dim, Real> slope = Point<Dim, Real>::Zero();
+    std::array<Index, slot(Dim)> neighbours{};  // as offsets
+    Index offset = 0;
+    Index stride = 1;
+    for (int l = Dim - 1; l >= 0; --l) {
+      const Slab held = l == 0 ? grid.slab() : Slab{0, grid.axis(l).points};
+      const Index j = std::lround((xi[l] - grid.axis(l).coordinate(0)) / grid.axis(l).spacing()) - held.start;
+      if (j < 0 || j >= held.count) return slope;
+      if (held.count > 1) neighbours[slot(l)] = j == 0 ? stride : -stride;
+      offset += j * stride;
+      stride *= held.count;
+    }
+    const Real* value = potential_.values().data() + offset;
+    for (int l = 0; l < Dim; ++l) {
+      slope[l] = (value[neighbours[slot(l)]] - *value) /
+                 (neighbours[slot(l)] > 0 ? grid.axis(l).spacing() : -grid.axis(l).spacing());
+    }
+    return slope;
   }
 
  private:

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <rotgpe/io/file_error.hpp>
-#include <rotgpe/space/array_view.hpp>
+#include <rotgpe/space/state.hpp>
 #include <vector>
 
 namespace rotgpe::detail {
@@ -40,7 +40,6 @@ inline std::string shape_remedy(const ArrayShape& found, const ArrayShape& neede
 template <int Dim, RealScalar Real>
 int components_of_shape(const std::filesystem::path& path, const ArrayShape& shape,
                         const Grid<Dim, Real>& grid) {
-  constexpr Index most_components = 64;
   const ArrayShape scalar = field_shape(grid, 1);
   if (shape == scalar) return 1;
   if (shape.size() != scalar.size() + 1 || !std::equal(scalar.begin(), scalar.end(), shape.begin() + 1) ||

@@ -17,38 +17,40 @@ struct RotationLaw {
   std::function<long double(long double)> speed;
   long double epsilon;  // of the precision that both are given in
 
-  /// The dynamics follow the angle and the energy takes the speed, so a mismatch would go unseen. No unit of
-  /// time is known, so the difference quotients span the shortest time in which the angle clears its
-  /// round-off.
+  /// The dynamics follow the angle and the energy takes the speed, so a mismatch would go unseen. It is one
+  /// if the speed lies clearly outside the difference quotients over every span, from the shortest in which
+  /// the angle clears its round-off. So no unit of time is needed, and kinks pass.
   [[nodiscard]] long double checked_speed(long double t) const {
-    constexpr long double clearance = 1e4L;        // of a turn over the round-off in the angle
+    constexpr long double clearance = 1e3L;        // of a turn over the round-off in the angle
     constexpr long double largest_turn = 1e-4L;    // radians; beyond it a quotient is no derivative
-    constexpr long double shortest_time = 1e-30L;  // in any unit, and within float's range
+    constexpr long double shortest_span = 1e-30L;  // in any unit
+    constexpr long double blind_span = 1e-8L;      // at t = 0 and at rest, where nothing gives a scale
+    constexpr int spans = 10;
     const long double given = speed(t);
     const long double now = angle(t);
-    // An angle such as 1 - cos t is small, but has the round-off of 1. That can only hide a speed.
-    const long double noise = 8 * epsilon * (std::abs(now) + std::abs(given * t) + (given == 0 ? 0 : 1));
-    if (!is_finite(noise) || clearance * noise > largest_turn) return given;
+    const long double noise = 8 * epsilon * (1 + std::abs(now) + std::abs(given * t));
+    const long double least_turn = clearance * noise;
+    if (!is_finite(noise) || least_turn > largest_turn) return given;  // always so in float
 
-    const long double shortest = std::max(64 * epsilon * std::abs(t), shortest_time);
-    const long double longest = given == 0 ? std::abs(t) / 100 : clearance * noise / std::abs(given);
+    const long double longest = given != 0 ? least_turn / std::abs(given)
+                                : t != 0   ? std::abs(t) / 100
+                                           : blind_span;
+    const auto turn = [&](long double span) { return angle(t + span) - angle(t - span); };
     long double slope = 0;
-    long double slack = 0;
     try {
-      long double delta = shortest;
-      while (delta < longest && std::abs(angle(t + delta) - angle(t - delta)) <= clearance * noise)
-        delta *= 4;
-      const long double left = (now - angle(t - delta)) / delta;
-      const long double right = (angle(t + delta) - now) / delta;
-      const long double closer = (angle(t + delta / 4) - angle(t - delta / 4)) / (delta / 2);
-      slope = (left + right) / 2;
-      // Quotients that disagree, as at a kink or on a start from rest, say nothing.
-      slack =
-          2 * (std::abs(right - left) + std::abs(closer - slope)) + 1e-3L * std::abs(given) + noise / delta;
+      long double span = std::max(64 * epsilon * std::abs(t), shortest_span);
+      while (span < longest && std::abs(turn(span)) <= least_turn) span *= 4;
+      for (int k = 0; k < spans && std::abs(slope) * span <= largest_turn; ++k, span *= 8) {
+        const long double left = (now - angle(t - span)) / span;
+        const long double right = (angle(t + span) - now) / span;
+        slope = (left + right) / 2;
+        const long double spread = std::abs(right - left) + std::abs(2 * turn(span / 4) / span - slope);
+        const long double slack = 2 * spread + 1e-3L * std::abs(given) + noise / span;
+        if (!is_finite(slack) || std::abs(given - slope) <= slack) return given;
+      }
     } catch (const std::exception&) {
       return given;  // a tabulated angle may end at t
     }
-    if (!is_finite(slack) || std::abs(given - slope) <= slack) return given;
     reject("the rotation's speed is ", given, " at t = ", t, ", but must be the derivative of its angle, ",
            std::setprecision(3), slope);
   }

@@ -9,10 +9,9 @@
 namespace rotgpe::detail {
 
 /// Bounds how far the cloud has moved since its health was checked. Along each axis, all of a component but
-/// the limits' fractions lay within |xi| <= X and |k| <= K then. Kicks have since shifted k by at most the
-/// largest impulse J at a tracer, so drifts over a time s have shifted xi by at most s (K + J) / m. The usage
-/// is the largest share of the way to the box's edge, or to the highest wavenumber, that these shifts make
-/// up.
+/// the limits' fractions lay within |xi| <= X and |k| <= K then. Kicks have since added to |k| at most the
+/// largest gain J of a tracer, so drifts over a time s have shifted xi by at most s (K + J) / m. The usage is
+/// the largest share of the way to the box's edge, or to the highest wavenumber, that these shifts make up.
 template <int Dim, RealScalar Real>
 class CloudMotion {
   using T = Time<Real>;
@@ -21,12 +20,13 @@ class CloudMotion {
  public:
   /// Starts from a check. A limit that is crossed in `found`, or cannot be, is not guarded.
   void start(Hamiltonian<Dim, Real>& hamiltonian, const Marginals<Dim, Real>& marginals,
-             std::complex<Real>* field, const Health& found) {
+             std::complex<Real>* field, const Health& found, T direction) {
     guards_box_ = !found.box_too_small() && found.limits.edge_mass < 1;
     guards_spectrum_ = !found.grid_too_coarse() && found.limits.spectral_tail < 1;
     turns_ = hamiltonian.frame().start.angle != 0 || !hamiltonian.frame().rotation.is_at_rest();
-    drifted_ = kicked_ = spectrum_usage_ = box_usage_rate_ = 0;
+    drifted_ = flown_ = spectrum_usage_ = box_usage_rate_ = 0;
     tracers_.clear();
+    tracers_.reserve(slot(Index{3} * Dim * marginals.components() * marginals.components()));
     clouds_.assign(slot(marginals.components()), {});
     TracerPlacement<Dim, Real> placement(hamiltonian, marginals, field);
     for (int c = 0; c < marginals.components(); ++c) {
@@ -34,7 +34,7 @@ class CloudMotion {
         // A coupling moves any component's cloud into any other.
         if (marginals.is_empty(source) || (source != c && !hamiltonian.interactions().couples_components()))
           continue;
-        placement.add(tracers_, c, source);
+        placement.add(tracers_, c, source, direction);
         enclose(clouds_[slot(c)], marginals, source, found.limits, hamiltonian.particle_mass(c));
       }
       box_usage_rate_ = std::max(box_usage_rate_, clouds_[slot(c)].box_usage_rate(PerAxis::Zero()));
@@ -51,12 +51,16 @@ class CloudMotion {
 
   /// Adds the kick that the Hamiltonian is prepared for, and returns the usage of the spectrum. Collective.
   T add_kick(const Hamiltonian<Dim, Real>& hamiltonian, const Grid<Dim, Real>& grid) {
-    kicked_ += hamiltonian.kick().weight;
+    const T flight = drifted_ - std::exchange(flown_, drifted_);
     for (Tracer<Dim, Real>& tracer : tracers_) {
       const Cloud& cloud = clouds_[slot(tracer.component)];
-      tracer.impulse += hamiltonian.potential(tracer.component).impulse(tracer.xi, hamiltonian.kick(), grid);
-      const PerAxis shift = tracer.impulse.cwiseAbs() + std::abs(kicked_) * tracer.force;
-      if (!is_finite(shift.sum())) continue;  // if that is so on the grid too, the kick will say so
+      tracer.fly(flight / hamiltonian.particle_mass(tracer.component), grid);
+      const PerAxis impulse =
+          hamiltonian.potential(tracer.component).impulse(tracer.xi, hamiltonian.kick(), grid) +
+          hamiltonian.kick().weight * tracer.mean_field_slope;
+      if (!is_finite(impulse.sum())) continue;  // if that is so on the grid too, the kick will say so
+      tracer.k -= impulse;
+      const PerAxis shift = (tracer.k.cwiseAbs() - tracer.first_speed).cwiseMax(T(0));
       spectrum_usage_ = std::max(spectrum_usage_, shift.cwiseProduct(cloud.per_wavenumber).maxCoeff());
       box_usage_rate_ = std::max(box_usage_rate_, cloud.box_usage_rate(shift));
     }
@@ -87,7 +91,7 @@ class CloudMotion {
                T particle_mass) const {
     constexpr T band = 0.1;  // what health looks at is free, or the limit would be crossed
     const auto rest = [&](double limit) {
-      return std::max(limit * marginals.mass(source), marginals.round_off(source));
+      return std::max(limit * marginals.full_mass(source), marginals.round_off(source));
     };
     const auto raise = [](T& value, T least) { value = std::max(value, least); };
     for (int l = 0; l < Dim; ++l) {
@@ -113,7 +117,7 @@ class CloudMotion {
   std::vector<Cloud> clouds_;
   std::vector<Tracer<Dim, Real>> tracers_;
   T drifted_ = 0;  // the sum of the drifts' durations
-  T kicked_ = 0;   // that of the kicks' weights
+  T flown_ = 0;    // the part of it that the tracers have made
   T spectrum_usage_ = 0;
   T box_usage_rate_ = 0;  // per unit of drifted time
 };

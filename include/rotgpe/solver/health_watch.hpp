@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <optional>
-#include <rotgpe/analysis/potential_resolution.hpp>
+#include <rotgpe/analysis/aliasing.hpp>
 #include <rotgpe/engine/engine.hpp>
 #include <rotgpe/solver/cloud_motion.hpp>
 #include <rotgpe/solver/step_stability.hpp>
@@ -38,7 +38,7 @@ class HealthWatch {
   HealthWatch(Engine<Dim, Real>& engine, const HealthLimits& limits)
       : limits_(limits),
         marginals_(engine.sweeper(), engine.components()),
-        resolution_(engine.sweeper(), engine.hamiltonian()) {}
+        probe_(engine.sweeper(), engine.hamiltonian()) {}
 
   [[nodiscard]] Record& record() { return record_; }
 
@@ -55,14 +55,21 @@ class HealthWatch {
     const bool continues = end_time_ == time;
     const Health before =
         std::exchange(record_.worst, {.limits = limits_, .components = engine.components()});
-    if (!continues) origin_ = time;
-    if (!continues) record_.frequencies = {};
+    if (!continues) {
+      origin_ = time;
+      record_.frequencies = {};
+      marginals_.forget_masses();
+      unprobed_drifts_ = drifts_per_full_probe;
+    }
+    first_call_ = !continues;
+    direction_ = final_time < time ? -1 : 1;
     end_time_.reset();
     final_time_ = final_time;
     tolerance_ = tolerance;
     time_ = sample_time_ = time;
     step_ = 0;
     record_.warnings.clear();
+    record_.warnings.reserve(2);
     check(engine, method, continues ? before : Health{}, start);
   }
 
@@ -70,6 +77,9 @@ class HealthWatch {
   void end(Engine<Dim, Real>& engine, const MethodOutline& method, T time) {
     time_ = time;
     end_time_ = time;
+    // A potential that is switched on is most likely there at the end.
+    constexpr Index drifts_that_pay = 200;
+    if (first_call_ || unprobed_drifts_ >= drifts_that_pay) unprobed_drifts_ = drifts_per_full_probe;
     if (record_.moved) check(engine, method);
   }
 
@@ -96,25 +106,35 @@ class HealthWatch {
     }
     pass_drift(engine, duration);
     ++record_.drifts;
+    ++unprobed_drifts_;
   }
 
-  void kick(Engine<Dim, Real>& engine, const MethodOutline& method, Kick<T> kick) {
-    for (int part = 0; part < most_parts && record_.motion.guards(); ++part) {
-      T usage = 0;
-      engine.grid().distribution().collectively([&] {
-        engine.hamiltonian().prepare(kick, Dim - 1);
-        usage = record_.motion.add_kick(engine.hamiltonian(), engine.grid());
-      });
-      if (usage <= 1) break;
-      if (!record_.moved) pass_kick(engine, kick.split_off(1 / usage));
+  void kick(Engine<Dim, Real>& engine, const MethodOutline& method, const Kick<T>& kick) {
+    T usage = usage_after(engine, kick);
+    if (usage <= 1) return pass_kick(engine, kick);
+    Kick<T> rest = kick;
+    for (int part = 0; part < most_parts && usage > 1; ++part) {
+      if (!record_.moved) pass_kick(engine, rest.split_off(1 / usage));
       check(engine, method);
+      usage = usage_after(engine, rest);
     }
-    pass_kick(engine, kick);
+    pass_kick(engine, rest);
   }
 
  private:
   /// Each part may take the cloud a twentieth of the way across, so this many show any that leaves.
   static constexpr int most_parts = 64;
+  static constexpr Index drifts_per_full_probe = 2500;
+  /// Of the spectrum. The tracers take the kick.
+  T usage_after(Engine<Dim, Real>& engine, const Kick<T>& kick) {
+    T usage = 0;
+    if (!record_.motion.guards()) return usage;
+    engine.grid().distribution().collectively([&] {
+      engine.hamiltonian().prepare(kick, Dim - 1);
+      usage = record_.motion.add_kick(engine.hamiltonian(), engine.grid());
+    });
+    return usage;
+  }
 
   void pass_drift(Engine<Dim, Real>& engine, T duration) {
     if (std::exchange(cut_a_drift_, false)) transforms_ += 2;
@@ -142,18 +162,19 @@ class HealthWatch {
     const Kick<T> frozen(sample_time_, grid_time(engine.grid(), hamiltonian.particle_mass(0)));
     processes.collectively([&] { hamiltonian.prepare(frozen, Dim - 1); });
     if (start == Start::unknown) {
-      const Index number = checks_++;
-      of_potential_ = resolution_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
-                                          lines_per_probe(number), number);
+      aliased_ = probe_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
+                                lines_per_probe(hamiltonian), checks_);
+      ++checks_;
     }
+    if (hamiltonian.interactions().couples_components()) marginals_.remember_masses();
     Health now = health_of(marginals_, hamiltonian.frame().at(sample_time_), limits_);
     now.time = static_cast<double>(time_);
-    keep_worst(now, of_potential_);
+    keep_worst(now, aliased_);
     book(now, method, inherited);
 
     hamiltonian.read_field(engine.field());
     processes.collectively([&] {
-      record_.motion.start(hamiltonian, marginals_, engine.field(), record_.worst);
+      record_.motion.start(hamiltonian, marginals_, engine.field(), record_.worst, direction_);
       record_.frequencies =
           highest_frequencies(record_.frequencies, record_.motion.tracers(), hamiltonian, engine.grid());
     });
@@ -161,27 +182,32 @@ class HealthWatch {
     record_.moved = false;
   }
 
-  /// A look at the potential on all lines costs several stages, so most checks take turns with a few lines.
-  [[nodiscard]] static Index lines_per_probe(Index check) {
-    constexpr Index checks_per_full_probe = 32;
-    return check % checks_per_full_probe == 0 ? 1 : Dim == 1 ? 4 : 16;
+  /// Probing all lines for aliasing costs several stages, so most checks take turns with a few. Only a
+  /// potential can hide on a few lines.
+  [[nodiscard]] Index lines_per_probe(const Hamiltonian<Dim, Real>& hamiltonian) {
+    const bool full = unprobed_drifts_ >= drifts_per_full_probe;
+    if (full) unprobed_drifts_ = 0;
+    if (Dim == 1) return full ? 1 : hamiltonian.has_pointwise_potential() ? 4 : 8;
+    return full && hamiltonian.has_pointwise_potential() ? 1 : 16;
   }
 
   void book(Health now, const MethodOutline& method, const Health& inherited) {
     Health& worst = record_.worst;
     const bool spread = now.box_too_small() && !worst.box_too_small();
     const bool sharpened = now.grid_too_coarse() && !worst.grid_too_coarse();
+    const bool tail_is_new =
+        now.spectral_tail > limits_.spectral_tail && worst.spectral_tail <= limits_.spectral_tail;
     if (worst.ok()) worst.time = now.time;
     keep_worst(worst, now);
-    if (!spread && !sharpened) return;
+    if (!spread && !sharpened && !tail_is_new) return;
 
     const Health& earlier = inherited.stable_step > 0 ? inherited : worst;
     now.unstable_step = earlier.unstable_step;
     now.stable_step = earlier.stable_step;
-    if (!now.step_too_long() && !now.potential_too_fine()) judge_steps(now, method, spread);
+    if (!now.step_too_long()) judge_steps(now, method, spread);
     worst.unstable_step = now.unstable_step;
     worst.stable_step = now.stable_step;
-    record_.warnings.push_back(now);
+    if (spread || sharpened) record_.warnings.push_back(now);
   }
 
   /// Whether the steps may be, or are, why the cloud has just reached the box's edge, or else the highest
@@ -203,8 +229,8 @@ class HealthWatch {
 
   HealthLimits limits_;
   Marginals<Dim, Real> marginals_;
-  PotentialResolution<Dim, Real> resolution_;
-  Health of_potential_;  // at the last check
+  AliasingProbe<Dim, Real> probe_;
+  Health aliased_;  // at the last check
   Record record_;
   std::optional<T> end_time_;  // of the last call
   T origin_ = 0;               // the start of the first of the calls that followed each other
@@ -213,8 +239,11 @@ class HealthWatch {
   T time_ = 0;         // that the drifts have reached
   T sample_time_ = 0;  // of the last kick
   T step_ = 0;
+  T direction_ = 1;
+  bool first_call_ = true;
   Index checks_ = 0;
-  bool cut_a_drift_ = false;  // the last check came between two drifts that would have merged
+  Index unprobed_drifts_ = 0;  // since all lines were probed
+  bool cut_a_drift_ = false;   // the last check came between two drifts that would have merged
   std::int64_t transforms_ = 0;
 };
 

@@ -123,11 +123,12 @@ class Monitor {
     if (last) watch.end(stepper_.engine(), stepper_.method(), state.time());
     report_.health = watch.record().worst;
     const auto& warn = stepper_.options().on_health_warning;
-    for (const Health& warning : std::exchange(watch.record().warnings, {})) {
+    for (const Health& warning : watch.record().warnings) {
       state.grid().distribution().collectively([&] {
         if (warn) warn(warning);
       });
     }
+    watch.record().warnings.clear();
   }
 
   Stepper<Dim, Real>& stepper_;

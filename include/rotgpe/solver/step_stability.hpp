@@ -15,7 +15,7 @@ namespace rotgpe::detail {
 /// The frequencies of a problem on a grid.
 struct Frequencies {
   double kinetic = 0;    ///< the largest k^2 / (2 m)
-  double nonlinear = 0;  ///< the largest |f(density)|
+  double nonlinear = 0;  ///< the largest |n f'(n)|
   double trap = 0;       ///< that of the potential's curvature across the cloud
 };
 
@@ -113,12 +113,14 @@ bool shows_resonance(const Marginal<Real>& marginal, Time<Real> least) {
   constexpr Index plateau_bands = 3;  // aliasing alone levels the last two
   constexpr T plateau_fall = 8;  // from 1 to the limit of 1e-7, a spectrum falls a hundredfold in as many
   constexpr T bulk = 0.01;       // a band with more of the mass is the cloud itself, which may be level
+  constexpr T flood = 100;       // times the least: only exponential growth gets so far between two checks
   std::array<T, slot(bands)> in_band{};
   for (Index j = 0; j < marginal.axis.points; ++j) {
     const T place = bands * std::abs(marginal.axis.wavenumber(j)) / marginal.axis.highest_wavenumber();
     in_band[slot(std::min(static_cast<Index>(place), bands - 1))] += marginal.in_mode[slot(j)];
   }
   const T mass = Marginal<Real>::sum(in_band);
+  if (in_band.back() > flood * least) return true;
   for (auto low = std::max_element(in_band.begin(), in_band.end()) + 1; low < in_band.end(); ++low) {
     for (auto high = low + 1; high < in_band.end(); ++high) {
       const bool level = high - low >= plateau_bands && plateau_fall * *high >= *low &&

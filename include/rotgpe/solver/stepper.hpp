@@ -147,8 +147,14 @@ class Stepper {
                    : stepper.engine_.drift(duration);
     }
 
-    void kick(Kick<T> kick) {
-      if (!kick.has_lead()) kick.set_lead(lag);
+    void kick(const Kick<T>& kick) {
+      if (kick.has_lead()) return pass_on(kick);
+      Kick<T> led = kick;
+      led.set_lead(lag);
+      pass_on(led);
+    }
+
+    void pass_on(const Kick<T>& kick) {
       lag -= kick.weight();
       if (pass == Pass::rehearsal) return stepper.engine_.rehearse(kick);
       is_watched() ? stepper.watch_->kick(stepper.engine_, stepper.method_, kick)

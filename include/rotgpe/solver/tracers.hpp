@@ -8,20 +8,34 @@
 
 namespace rotgpe::detail {
 
-/// A point of the cloud at which the forces on one component are sampled.
+/// A classical particle that starts in the cloud, and samples the forces on one component on its way.
 template <int Dim, RealScalar Real>
 struct Tracer {
   using T = Time<Real>;
 
   int component = 0;
   Point<Dim, Real> xi;
-  Point<Dim, T> force;     ///< of all terms, when the tracer was placed
-  Point<Dim, T> impulse;   ///< of the potentials, since then
-  T nonlinear_energy = 0;  ///< |f(density)|
+  Point<Dim, T> k = Point<Dim, T>::Zero();
+  Point<Dim, T> first_speed = Point<Dim, T>::Zero();       ///< |k| at its start
+  Point<Dim, T> mean_field_slope = Point<Dim, T>::Zero();  ///< grad f there
+  T nonlinear_energy = 0;                                  ///< |n f'(n)| there
+
+  /// It stays between the grid's outermost points.
+  void fly(T duration_per_mass, const Grid<Dim, Real>& grid) {
+    for (int l = 0; l < Dim; ++l) {
+      const Axis<Real> axis = grid.axis(l);
+      T place = xi[l] + duration_per_mass * k[l];
+      if (std::abs(place) > axis.half_width && axis.basis == Basis::fourier)
+        place = std::remainder(place, 2 * T{axis.half_width});
+      if (std::abs(place) > axis.half_width) k[l] = -k[l];
+      xi[l] = std::clamp(static_cast<Real>(place), axis.coordinate(0), axis.coordinate(axis.points - 1));
+    }
+  }
 };
 
 /// Places tracers in the part of a field that this process holds: for each axis, at the densest point of the
-/// slices through the cloud's middle and its two outskirts.
+/// slices through the cloud's middle and its two outskirts. They move with the cloud, and those in the
+/// outskirts outwards as fast as any of it.
 template <int Dim, RealScalar Real>
 class TracerPlacement {
   using T = Time<Real>;
@@ -34,18 +48,24 @@ class TracerPlacement {
     counts_[0] = grid_.slab().count;
     strides_.back() = 1;
     for (std::size_t l = slot(Dim - 1); l > 0; --l) strides_[l - 1] = strides_[l] * counts_[l];
-    for (int c = 0; c < marginals.components(); ++c) fields_.push_back(field + c * grid_.local_size());
-    phases_.resize(fields_.size());
+    for (int c = 0; c < marginals.components(); ++c) {
+      fields_[slot(c)] = field + c * grid_.local_size();
+      pointers_[slot(c)] = &values_[slot(c)];
+    }
   }
 
-  /// Adds tracers of `component` in the cloud of `source`.
-  void add(std::vector<Tracer<Dim, Real>>& tracers, int component, int source) {
+  /// Adds tracers of `component` in the cloud of `source`. `direction` is the sign of the steps.
+  void add(std::vector<Tracer<Dim, Real>>& tracers, int component, int source, T direction) {
     constexpr T outskirts = 1e-5;  // of the mass, as in the default limit at the box's edge
     for (int l = 0; l < Dim; ++l) {
+      const T bandwidth = marginals_.along(l, source).bandwidth(outskirts * marginals_.mass(source));
       for (const T share : {outskirts, T(0.5), 1 - outskirts}) {
         const Index slice = marginals_.along(l, source).quantile(share * marginals_.mass(source));
         const std::optional<Index> offset = densest(source, l, slice - (l == 0 ? grid_.slab().start : 0));
-        if (offset) tracers.push_back(tracer_at(*offset, component));
+        if (!offset) continue;
+        Tracer<Dim, Real>& tracer = tracers.emplace_back(tracer_at(*offset, component, source));
+        if (share != T(0.5)) tracer.k[l] = (share < T(0.5) ? -direction : direction) * bandwidth;
+        tracer.first_speed = tracer.k.cwiseAbs();
       }
     }
   }
@@ -68,39 +88,37 @@ class TracerPlacement {
     return best;
   }
 
-  [[nodiscard]] Tracer<Dim, Real> tracer_at(Index offset, int component) {
-    Tracer<Dim, Real> tracer{component, grid_.lagrangian_point(offset), Point<Dim, T>::Zero(),
-                             Point<Dim, T>::Zero()};
-    const T weight = hamiltonian_.kick().weight;
-    const T here = phase_at(offset, component);
-    Real potential = 0;
-    hamiltonian_.write_potential(point_line(offset), component, &potential);
-    tracer.nonlinear_energy = std::abs((here - potential) / weight);
+  [[nodiscard]] Tracer<Dim, Real> tracer_at(Index offset, int component, int source) {
+    Tracer<Dim, Real> tracer{component, grid_.lagrangian_point(offset)};
+    const T here = mean_field_at(offset, component);
+    tracer.nonlinear_energy = 2 * std::abs(here - mean_field_at(offset, component, std::sqrt(Real(0.5))));
+    const std::complex<T> psi = fields_[slot(source)][offset];
     for (int l = 0; l < Dim; ++l) {
       if (counts_[slot(l)] == 1) continue;
       const Index stride = strides_[slot(l)];
       const Index next = offset / stride % counts_[slot(l)] == 0 ? offset + stride : offset - stride;
-      tracer.force[l] = std::abs((phase_at(next, component) - here) / weight) / grid_.axis(l).spacing();
+      const T way = next > offset ? grid_.axis(l).spacing() : -grid_.axis(l).spacing();
+      tracer.k[l] = std::arg(times(std::conj(psi), std::complex<T>(fields_[slot(source)][next]))) / way;
+      tracer.mean_field_slope[l] = (mean_field_at(next, component) - here) / way;
     }
     return tracer;
   }
 
-  [[nodiscard]] Real phase_at(Index offset, int component) {
-    hamiltonian_.write_phases(point_line(offset), phases_.data(), 1);
-    return phases_[slot(component)];
-  }
-
-  /// A line of one point, which is valid until the next one.
-  [[nodiscard]] Line<Dim, Real> point_line(Index offset) {
+  /// f, with psi at that point multiplied by `scale`.
+  [[nodiscard]] T mean_field_at(Index offset, int component, Real scale = 1) {
+    for (std::size_t c = 0; c < slot(marginals_.components()); ++c) values_[c] = scale * fields_[c][offset];
     Point<Dim, Real> origin = grid_.lagrangian_point(offset);
-    along_ = std::exchange(origin[Dim - 1], Real(0));
-    return {.axis = Dim - 1,
-            .size = 1,
-            .number = offset,
-            .origin = origin,
-            .xi = &along_,
-            .fields = fields_.data(),
-            .offset = offset};
+    const Real along = std::exchange(origin[Dim - 1], Real(0));
+    const Line<Dim, Real> point{.axis = Dim - 1,
+                                .size = 1,
+                                .number = offset,
+                                .origin = origin,
+                                .xi = &along,
+                                .fields = pointers_.data()};
+    Real potential = 0;
+    hamiltonian_.write_potential(point, component, &potential);
+    hamiltonian_.write_phases(point, phases_.data(), 1);
+    return (phases_[slot(component)] - potential) / hamiltonian_.kick().weight;
   }
 
   Hamiltonian<Dim, Real>& hamiltonian_;
@@ -108,9 +126,10 @@ class TracerPlacement {
   const Grid<Dim, Real>& grid_;
   typename Grid<Dim, Real>::Indices counts_;  // of this process's points
   typename Grid<Dim, Real>::Indices strides_{};
-  std::vector<std::complex<Real>*> fields_;
-  std::vector<Real> phases_;
-  Real along_ = 0;
+  std::array<std::complex<Real>*, most_components> fields_{};
+  std::array<Real, most_components> phases_{};  // this and the next at one point
+  std::array<std::complex<Real>, most_components> values_{};
+  std::array<std::complex<Real>*, most_components> pointers_{};
 };
 
 }  // namespace rotgpe::detail

@@ -33,6 +33,8 @@ concept FunctionOfCoordinates =
     ((Dim == 1 && std::invocable<F, Real>) || (Dim == 2 && std::invocable<F, Real, Real>) ||
      (Dim == 3 && std::invocable<F, Real, Real, Real>));
 
+inline constexpr int most_components = 64;
+
 /// Selects the constructor behind borrow_state().
 struct Borrow {};
 
@@ -207,16 +209,14 @@ class State {
   }
 
  private:
-  static constexpr int most_components = 64;
-
   enum class Holding { owns, borrows, handed_on };
 
   [[nodiscard]] Index size() const { return components_ * grid_.local_size(); }
 
   void start_at(const Clock<Time<Real>>& clock) {
     set_clock(clock);
-    if (components_ < 1 || components_ > most_components) {
-      detail::reject("components is ", components_, ", but must be from 1 to ", most_components);
+    if (components_ < 1 || components_ > detail::most_components) {
+      detail::reject("components is ", components_, ", but must be from 1 to ", detail::most_components);
     }
     grid_.distribution().require_same("components", components_);
     grid_.distribution().require_same("the time", clock.time);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include <rotgpe/analysis/potential_resolution.hpp>
+#include <rotgpe/analysis/aliasing.hpp>
 #include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/stationary/aligner.hpp>
 #include <rotgpe/stationary/existence.hpp>
