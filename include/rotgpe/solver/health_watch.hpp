@@ -85,7 +85,7 @@ class HealthWatch {
 
   void begin_step(Engine<Dim, Real>& engine, const MethodOutline& method, T t, T h) {
     // A check costs about one stage, and forces other than the potentials' are only as fresh as the last one.
-    constexpr int most_drifts = 80;
+    constexpr int most_drifts = 100;
     constexpr T overshoot = 1.25;  // of a table's flows beyond the end of their step
     time_ = t;
     const auto steps = static_cast<T>(record_.steps);
