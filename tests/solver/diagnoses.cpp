@@ -216,6 +216,14 @@ TEST_CASE("the steps are not blamed for a box that is too small or a grid that i
   };
   CHECK_THAT(run(80, 7).advice(), mentions("larger box") && !mentions("unstable"));
   CHECK_THAT(run(64, 10).advice(), mentions("more points") && !mentions("unstable"));
+
+  // Here the cloud wraps around and runs into itself, which then fills the spectrum.
+  State state(cube<1>(256, 8), 0.0, [](const auto& x) { return std::exp(-x[0] * x[0] / 2); });
+  const Health found = Solver(state.grid(), trap_equation([](double /*t*/) { return 1.0; }, 30))
+                           .advance(state, 8.0, Steps{180})
+                           .health;
+  CHECK(found.grid_too_coarse());
+  CHECK_THAT(found.advice(), mentions("larger box") && !mentions("unstable"));
 }
 
 }  // namespace rotgpe::testing::diagnoses

@@ -33,6 +33,7 @@ class HealthWatch {
     int steps = 0;   ///< since the last check
     int drifts = 0;  ///< likewise
     bool moved = false;
+    bool outgrew_grid = false;  ///< by itself; what follows from that is not the steps' fault
   };
 
   HealthWatch(Engine<Dim, Real>& engine, const HealthLimits& limits)
@@ -58,6 +59,7 @@ class HealthWatch {
     if (!continues) {
       origin_ = time;
       record_.frequencies = {};
+      record_.outgrew_grid = false;
       marginals_.forget_masses();
       unprobed_drifts_ = drifts_per_full_probe;
     }
@@ -205,6 +207,7 @@ class HealthWatch {
     now.unstable_step = earlier.unstable_step;
     now.stable_step = earlier.stable_step;
     if (!now.step_too_long()) judge_steps(now, method, spread);
+    if (step_ > 0 && (spread || tail_is_new) && !now.step_too_long()) record_.outgrew_grid = true;
     worst.unstable_step = now.unstable_step;
     worst.stable_step = now.stable_step;
     if (spread || sharpened) record_.warnings.push_back(now);
@@ -222,6 +225,7 @@ class HealthWatch {
     if (!outruns && !may_resonate(method, record_.frequencies, step, since_origin(time_))) return;
 
     now.stable_step = stable_step(method, record_.frequencies, step, since_origin(final_time_));
+    if (record_.outgrew_grid) return;
     const int c = at_edge ? now.edge_component : now.tail_component;
     const Marginal<Real> marginal = marginals_.along(at_edge ? now.edge_axis : now.tail_axis, c);
     if (outruns || shows_resonance(marginal, fraction * marginals_.mass(c))) now.unstable_step = step;
