@@ -1,6 +1,6 @@
 # The files tests/AREA/*.cpp form the program rotgpe_tests, and tests/mpi/*.cpp form rotgpe_mpi_tests.
 #
-# Instantiating the engine takes longer than compiling a test file, so the files are merged into two
+# Reading the headers takes longer than compiling a test file, so the files are merged into a few
 # translation units. While working on one file, set CMAKE_UNITY_BUILD=OFF to rebuild only that.
 
 find_package(Catch2 QUIET)
@@ -17,7 +17,7 @@ add_library(rotgpe_test_support INTERFACE)
 target_include_directories(rotgpe_test_support INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(rotgpe_test_support INTERFACE ROTGPE_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
                                                          ROTGPE_PYTHON="${python}")
-target_link_libraries(rotgpe_test_support INTERFACE rotgpe::rotgpe Catch2::Catch2)
+target_link_libraries(rotgpe_test_support INTERFACE rotgpe::compiled Catch2::Catch2)
 # These take longer to compile than to run. The programs and the kernels are tested at -O2.
 target_compile_options(rotgpe_test_support INTERFACE $<$<CONFIG:Release>:-Og>)
 
@@ -70,8 +70,10 @@ list(TRANSFORM areas REPLACE "/.*" "")
 list(REMOVE_DUPLICATES areas)
 list(REMOVE_ITEM areas compile_errors mpi programs)
 
-set(bytes_first 0)
-set(bytes_second 0)
+set(units 1 2 3 4)
+foreach(unit IN LISTS units)
+  set(bytes_${unit} 0)
+endforeach()
 foreach(area IN LISTS areas)
   file(GLOB files CONFIGURE_DEPENDS ${area}/*.cpp ${area}/*.hpp)
   rotgpe_libraries_of(libraries tests/${area} ${files})
@@ -82,11 +84,13 @@ foreach(area IN LISTS areas)
   target_sources(rotgpe_tests PRIVATE ${files})
   rotgpe_add_area_tests(${area} ${files})
 
-  # An area's files use the same templates, so they join the smaller unit together.
-  set(unit first)
-  if(bytes_second LESS bytes_first)
-    set(unit second)
-  endif()
+  # An area's files use the same templates, so they join the smallest unit together.
+  set(unit 1)
+  foreach(other IN LISTS units)
+    if(bytes_${other} LESS bytes_${unit})
+      set(unit ${other})
+    endif()
+  endforeach()
   set_source_files_properties(${files} PROPERTIES UNITY_GROUP ${unit})
   foreach(file IN LISTS files)
     file(SIZE ${file} bytes)

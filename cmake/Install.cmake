@@ -8,7 +8,7 @@ write_basic_package_version_file(rotgpeConfigVersion.cmake COMPATIBILITY SameMaj
 install(DIRECTORY include/rotgpe TYPE INCLUDE)
 install(TARGETS rotgpe EXPORT rotgpeTargets)
 install(EXPORT rotgpeTargets NAMESPACE rotgpe:: DESTINATION ${package_dir})
-install(FILES cmake/rotgpeConfig.cmake cmake/rotgpeDependencies.cmake cmake/FindFFTW.cmake
+install(FILES cmake/rotgpeConfig.cmake cmake/rotgpeCompiled.cmake cmake/rotgpeDependencies.cmake cmake/FindFFTW.cmake
               ${PROJECT_BINARY_DIR}/rotgpeConfigVersion.cmake
         DESTINATION ${package_dir})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/rotgpe)

@@ -8,6 +8,12 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wpedantic)
 
+# The tests need rotgpe::compiled anyway, so all that is built with them shares it.
+set(rotgpe_core rotgpe::rotgpe)
+if(ROTGPE_BUILD_TESTS)
+  set(rotgpe_core rotgpe::compiled)
+endif()
+
 function(rotgpe_leave_out what reason)
   if(ROTGPE_REQUIRE_ALL)
     message(SEND_ERROR "Cannot build ${what}: ${reason}")
@@ -18,7 +24,7 @@ endfunction()
 
 # Sets `result` to the targets whose headers the files include, or to "" if one is not available.
 function(rotgpe_libraries_of result what)
-  set(libraries rotgpe::rotgpe)
+  set(libraries ${rotgpe_core})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
   foreach(file IN LISTS ARGN)
     foreach(component IN LISTS rotgpe_OPTIONAL_COMPONENTS)

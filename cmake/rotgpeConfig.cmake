@@ -1,5 +1,5 @@
-# find_package(rotgpe [COMPONENTS hdf5 png mpi]) defines rotgpe::rotgpe, and rotgpe::NAME with rotgpe_NAME_FOUND
-# for the components. With no list, it provides each component whose packages are there.
+# find_package(rotgpe [COMPONENTS hdf5 png mpi]) defines rotgpe::rotgpe, rotgpe::compiled, and rotgpe::NAME with
+# rotgpe_NAME_FOUND for the components. With no list, it provides each component whose packages are there.
 
 if(CMAKE_VERSION VERSION_LESS 3.21)
   set(rotgpe_FOUND FALSE)
@@ -17,6 +17,8 @@ if(rotgpe_core_PROBLEM)
   return()
 endif()
 include("${CMAKE_CURRENT_LIST_DIR}/rotgpeTargets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/rotgpeCompiled.cmake")
+rotgpe_add_compiled()
 
 set(_rotgpe_components ${rotgpe_FIND_COMPONENTS})
 if(NOT _rotgpe_components)

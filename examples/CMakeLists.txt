@@ -19,7 +19,7 @@ endif()
 # The examples parse the library once. Compilers keep quiet about precompiled headers, so the tests use none.
 file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
 add_library(rotgpe_precompiled OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/precompiled.cpp)
-target_link_libraries(rotgpe_precompiled PRIVATE rotgpe::rotgpe)
+target_link_libraries(rotgpe_precompiled PRIVATE ${rotgpe_core})
 target_precompile_headers(rotgpe_precompiled PRIVATE <rotgpe/rotgpe.hpp>)
 foreach(example IN LISTS examples)
   get_target_property(libraries ${example} LINK_LIBRARIES)

@@ -9,6 +9,7 @@
 #include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/analysis/value_at.hpp>
 #include <rotgpe/analysis/vortices.hpp>
+#include <rotgpe/compiled.hpp>
 #include <rotgpe/io/npy.hpp>
 #include <rotgpe/operators/dipolar.hpp>
 #include <rotgpe/operators/equation.hpp>
@@ -27,3 +28,4 @@
 #include <rotgpe/stationary/ground_state.hpp>
 #include <rotgpe/stationary/imaginary_time.hpp>
 #include <rotgpe/stationary/starts.hpp>
+#include <rotgpe/terms/dispersion.hpp>

@@ -1,4 +1,4 @@
-// expect: loses its order under a loss or a Rabi coupling; use Splitting<Prk6>
+// expect: loses its order under a loss or a Rabi coupling, a local term or a dispersion; use Splitting<Prk6>
 
 #include <rotgpe/operators/losses.hpp>
 #include <rotgpe/operators/ready_made_potentials.hpp>

@@ -9,9 +9,12 @@ namespace rotgpe::testing::files::long_series {
 const std::string looking = R"(
 from xml.etree import ElementTree
 import h5py
-def look(step=1):
+def look(step=1, settled=None):
     grids = ElementTree.parse("s.xmf").findall("Domain/Grid/Grid")
     numbers = list(range(len(grids)))[::step]
+    if settled is not None:  # a parser reads in pieces, and may miss some that are added meanwhile
+        numbers[settled:] = sorted({int(grid.find("Time").get("Value")) for grid in grids[settled:]})
+        assert len(set(numbers)) == len(grids) >= settled
     assert [float(grid.find("Time").get("Value")) for grid in grids] == [step * n for n in numbers]
     assert [grid.find("Attribute/DataItem").text for grid in grids] == [
         f"s.data/{n:06}.h5:/paraview/density" for n in numbers]
@@ -65,8 +68,12 @@ TEST_CASE("h5py and XML parsers read a series while it grows") {
   std::thread reader([&] {
     valid = python(scratch, looking + R"(
 open("started", "w").close()
-while look()[1] < 150:
-    pass
+settled = 0
+while settled < 150:
+    # The index gets each snapshot first.
+    with h5py.File("s.h5") as file:
+        settled = len(file["time"]) - 1
+    settled += look(settled=settled)[1] == 150
 )");
     done = true;
   });

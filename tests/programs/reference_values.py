@@ -20,6 +20,7 @@ class Problem:
         self.x = mesh(self.spacing * np.arange(points) - half_width, dimension)
         self.k = self.wavenumbers(points, dimension)
         self.trap = sum(w * w * x * x for w, x in zip(frequencies, self.x)) / 2
+        self.symbol = sum(k * k for k in self.k) / 2
         self.shape = self.trap.shape
         self.f = lambda density: g * density
 
@@ -35,7 +36,7 @@ class Problem:
         return self.x[0] * momentum(1) - self.x[1] * momentum(0)
 
     def h(self, psi, speed):
-        kinetic = fft.ifftn(sum(k * k for k in self.k) / 2 * fft.fftn(psi))
+        kinetic = fft.ifftn(self.symbol * fft.fftn(psi))
         return kinetic + (self.trap + self.f(abs(psi) ** 2)) * psi - speed * self.l_z(psi)
 
     def interaction_energy(self, psi):
@@ -123,7 +124,20 @@ def own_memory():
     print("own_memory", problem.dot(psi, problem.l_z(psi)))
 
 
+def dispersion():
+    """Fast waves go round a box of half-width 10, and move this value by 2.5e-6 in these coordinates."""
+    for points, half_width in (128, 10), (128, 40 / 3), (160, 50 / 3):
+        problem = Problem(points, half_width, (0.9, 1.1), 10)
+        (x, y), (k_x, k_y) = problem.x, problem.k
+        problem.symbol = k_x ** 2 / 2 + k_y ** 2 / 3 + 0.002 * k_x ** 4
+        psi = (x - 0.5 + 1j * y) * np.exp(-(x * x + y * y) / 2) / np.sqrt(np.pi)
+        psi = problem.evolve(psi, 0.5, 2, 1e-9)
+        place = tuple(round((coordinate + half_width) / problem.spacing) for coordinate in (1.25, 0.625))
+        print("dispersion", half_width, psi[place])
+
+
 if __name__ == "__main__":
+    dispersion()
     spin_down()
     dipolar()
     own_memory()

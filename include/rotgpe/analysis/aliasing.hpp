@@ -4,21 +4,21 @@
 #include <optional>
 #include <rotgpe/analysis/health.hpp>
 #include <rotgpe/core/constants.hpp>
-#include <rotgpe/engine/hamiltonian.hpp>
+#include <rotgpe/terms/hamiltonian.hpp>
 #include <vector>
 
 namespace rotgpe {
 namespace detail {
 
-/// 1 / (k^2 / 2m) at the highest wavenumber of the coarsest axis: a time that the problem itself provides.
+/// 1 / E at the highest wavenumber of the coarsest axis: a time that the problem itself provides.
 template <int Dim, RealScalar Real>
-Time<Real> grid_time(const Grid<Dim, Real>& grid, Time<Real> particle_mass) {
-  Time<Real> spacing = 0;
-  for (int l = 0; l < Dim; ++l) {
-    if (grid.axis(l).points > 1 || Dim == 1) spacing = std::max<Time<Real>>(spacing, grid.axis(l).spacing());
+Time<Real> grid_time(const Hamiltonian<Dim, Real>& hamiltonian) {
+  const auto& bandwidths = hamiltonian.kinetic().scales(0).bandwidths;
+  Time<Real> longest = 0;
+  for (std::size_t l = 0; l < slot(Dim); ++l) {
+    if (hamiltonian.setting().grid().points()[l] > 1) longest = std::max(longest, 1 / bandwidths[l]);
   }
-  const Time<Real> wavelength = (spacing > 0 ? spacing : grid.axis(0).spacing()) / detail::pi_v<Time<Real>>;
-  return 2 * particle_mass * wavelength * wavelength;
+  return longest > 0 ? longest : 1 / bandwidths[0];
 }
 
 /// Finds what the grid does not resolve of (V + f) psi, which psi itself need not show. Along a line it forms
@@ -30,25 +30,18 @@ template <int Dim, RealScalar Real>
 class AliasingProbe {
   using T = Time<Real>;
   using Complex = std::complex<Real>;
-  using Shift = Point<Dim, Real>;  // in cells
+  using Shift = std::array<Real, slot(Dim)>;  // in cells
 
  public:
-  AliasingProbe(const Sweeper<Dim, Real>& sweeper, const Hamiltonian<Dim, Real>& hamiltonian)
-      : components_(hamiltonian.components()), sums_(sweeper.threads(), Index{Dim} * components_) {
+  AliasingProbe(const Sweeper<Dim, Real>& sweeper, int components)
+      : components_(components),
+        sums_(sweeper.threads(), Index{Dim} * components_),
+        lines_(sweeper.threads(), 4 * components_ + 1, longest_period(sweeper.grid())),
+        reals_(sweeper.threads(), components_ + 2, longest_period(sweeper.grid())),
+        values_(sweeper.threads(), 1, components_) {
     const Grid<Dim, Real>& grid = sweeper.grid();
     grid.distribution().collectively([&] {
-      for (int l = 0; l < Dim; ++l) {
-        // A sine series is the Fourier series of the values and their negative mirror image.
-        const Index copies = grid.axis(l).basis == Basis::sine ? 2 : 1;
-        transforms_.emplace_back(
-            Axis<Real>{copies * grid.axis(l).points, static_cast<Real>(copies) * grid.axis(l).half_width}, 1);
-        stride_ = std::max(stride_, round_up(copies * grid.axis(l).points, 16));
-      }
-      for (int thread = 0; thread < sweeper.threads(); ++thread) {
-        workspaces_.push_back({Buffer<Complex>((3 * components_ + 1) * stride_),
-                               Buffer<Real>((components_ + 2) * stride_),
-                               std::vector<Complex*>(slot(components_))});
-      }
+      for (int l = 0; l < Dim; ++l) transforms_[slot(l)] = AxisTransform<Real>(period_of(grid.axis(l)), 1);
     });
   }
 
@@ -57,25 +50,25 @@ class AliasingProbe {
   Health measure(Sweeper<Dim, Real>& sweeper, Hamiltonian<Dim, Real>& hamiltonian,
                  Marginals<Dim, Real>& marginals, const Complex* field, Index every = 1, Index first = 0) {
     const Grid<Dim, Real>& grid = sweeper.grid();
-    if (!hamiltonian.has_pointwise_potential() && !hamiltonian.interactions().has_local_nonlinearity()) {
+    const bool has_function = hamiltonian.potential().any(&PotentialSum<Dim, Real>::has_function);
+    if (!has_function && !hamiltonian.any(&TermTraits::between_points)) {
       marginals.measure(sweeper, field);
       return {};
     }
-    peaks_.clear();
-    grid.distribution().collectively([&] {
-      for (int c = 0; c < components_; ++c) hamiltonian.potential(c).add_peaks(hamiltonian.kick(), peaks_);
-    });
+    if (has_function) grid.distribution().collectively([&] { find_peaks(hamiltonian); });
+    Shift aside{};
+    aside.fill(offsets[1]);
     sums_.clear();
     marginals.measure(sweeper, field, [&](int l, const Batch<Real>& batch) {
       for (Index i = 0; i < batch.count && batch.length > 1; ++i) {
         const Line<Dim, Real> line = sweeper.line(l, batch, i);
         if (is_outermost(line, grid)) continue;
         if ((std::accumulate(line.index.begin(), line.index.end(), first)) % every == 0) {
-          probe(hamiltonian, grid, line, Shift::Constant(offsets[1]), offsets[0], static_cast<T>(every));
+          probe(hamiltonian, grid, line, aside, offsets[0], static_cast<T>(every));
         }
-        for (const Point<Dim, T>& peak : peaks_) {
+        for (const Peak& peak : peaks_) {
           if (const auto shift = shift_through(peak, line, grid))
-            probe(hamiltonian, grid, line, *shift, (*shift)[l], 1);
+            probe(hamiltonian, grid, line, *shift, (*shift)[slot(l)], 1);
         }
       }
     });
@@ -94,12 +87,33 @@ class AliasingProbe {
   /// callable that looks up the nearest point of a table finds one.
   static constexpr std::array offsets{Real(1 - std::numbers::phi / 2), Real(std::numbers::sqrt2 / 3)};
 
-  struct Workspace {
-    Buffer<Complex>
-        lines;  // of each component: psi's modes, the product's modes on the grid, values; and a spare
-    Buffer<Real> reals;  // each component's phase, the positions, and the phases of a shift
-    std::vector<Complex*> values;
-  };
+  using Peak = std::array<T, slot(Dim)>;
+
+  /// A sine series is the Fourier series of the values and their negative mirror image.
+  static Axis<Real> period_of(const Axis<Real>& axis) {
+    const Index copies = axis.basis == Basis::sine ? 2 : 1;
+    return {copies * axis.points, static_cast<Real>(copies) * axis.half_width};
+  }
+
+  static Index longest_period(const Grid<Dim, Real>& grid) {
+    Index longest = 0;
+    for (int l = 0; l < Dim; ++l) longest = std::max(longest, period_of(grid.axis(l)).points);
+    return longest;
+  }
+
+  /// The centres of beams.
+  void find_peaks(const Hamiltonian<Dim, Real>& hamiltonian) {
+    peaks_.clear();
+    for (int c = 0; c < components_; ++c) {
+      for (const auto& part : hamiltonian.potential().of(c).parts()) {
+        const auto centre = part->peak(hamiltonian.kick().pose());
+        if (!centre) continue;
+        Peak peak{};
+        std::copy_n(centre->data(), Dim, peak.begin());
+        if (std::count(peaks_.begin(), peaks_.end(), peak) == 0) peaks_.push_back(peak);
+      }
+    }
+  }
 
   /// A line beside it would leave the grid.
   static bool is_outermost(const Line<Dim, Real>& line, const Grid<Dim, Real>& grid) {
@@ -111,14 +125,14 @@ class AliasingProbe {
   }
 
   /// Takes the nearest line through a beam's centre, which any other samples may miss.
-  static std::optional<Shift> shift_through(const Point<Dim, T>& peak, const Line<Dim, Real>& line,
+  static std::optional<Shift> shift_through(const Peak& peak, const Line<Dim, Real>& line,
                                             const Grid<Dim, Real>& grid) {
-    Shift shift = Shift::Zero();
+    Shift shift{};
     for (int l = 0; l < std::min(Dim, 2); ++l) {
-      const T cells = (peak[l] - grid.axis(l).coordinate(0)) / grid.axis(l).spacing();
+      const T cells = (peak[slot(l)] - grid.axis(l).coordinate(0)) / grid.axis(l).spacing();
       if (line.axis == 2 || (l != line.axis && std::round(cells) != static_cast<T>(line.index[slot(l)])))
         return std::nullopt;
-      shift[l] = static_cast<Real>(cells - std::round(cells));
+      shift[slot(l)] = static_cast<Real>(cells - std::round(cells));
     }
     return shift;
   }
@@ -132,34 +146,35 @@ class AliasingProbe {
     constexpr T slowest_share = T(1) / 16;  // of the highest wavenumber
     const AxisTransform<Real>& transform = transforms_[slot(line.axis)];
     const Index n = transform.axis().points;
-    Workspace& work = workspaces_[slot(line.thread)];
-    Complex* spare = work.lines.data() + 3 * components_ * stride_;
-    const auto modes = [&](int c) { return work.lines.data() + 3 * c * stride_; };
-    const auto on_grid = [&](int c) { return modes(c) + stride_; };
+    const Strided<Complex> work = lines_.of(line.thread);
+    Complex** shifted = values_.of(line.thread)[0];
+    Complex* spare = work[4 * components_];
+    const auto modes = [&](int c) { return work[components_ + c]; };
+    const auto on_grid = [&](int c) { return work[2 * components_ + c]; };  // the product's modes
     for (int l = 0; l < Dim; ++l) {
-      if (l != line.axis && grid.axis(l).points > 2) line.origin[l] += across[l] * grid.axis(l).spacing();
+      if (l != line.axis && grid.axis(l).points > 2)
+        line.origin[l] += across[slot(l)] * grid.axis(l).spacing();
     }
     for (int c = 0; c < components_; ++c) {
-      Complex* values = work.values[slot(c)] = modes(c) + 2 * stride_;
+      Complex* values = shifted[c] = work[3 * components_ + c];
       std::copy_n(line.values(c), line.size, values);
       for (Index j = line.size; j < n; ++j) values[j] = -values[n - 1 - j];
       transform.forward(values, modes(c));
       for (Index j = 0; j < n; ++j) modes(c)[j] *= transform.normalisation();
     }
     multiply(hamiltonian, line, n, 0, grid.axis(line.axis).spacing());
-    for (int c = 0; c < components_; ++c) transform.forward(work.values[slot(c)], on_grid(c));
+    for (int c = 0; c < components_; ++c) transform.forward(shifted[c], on_grid(c));
 
-    const T highest = transform.axis().highest_wavenumber();
     for (const Real offset : {along, offsets[1]}) {
       for (int c = 0; c < components_; ++c) {
         std::copy_n(modes(c), n, spare);
-        shift_modes(spare, n, offset, work);
-        transform.backward(spare, work.values[slot(c)]);
+        shift_modes(spare, n, offset, line.thread);
+        transform.backward(spare, shifted[c]);
       }
       multiply(hamiltonian, line, n, offset, grid.axis(line.axis).spacing());
       for (int c = 0; c < components_; ++c) {
-        transform.forward(work.values[slot(c)], spare);
-        shift_modes(spare, n, -offset, work);
+        transform.forward(shifted[c], spare);
+        shift_modes(spare, n, -offset, line.thread);
         const T round_off = std::pow(8 * T{std::numeric_limits<Real>::epsilon()}, 2) *
                             sum_of_squares(spare, n) / static_cast<T>(n);
         T sum = 0;
@@ -171,7 +186,7 @@ class AliasingProbe {
         }
         // Two copies differ by 2 |a|^2 on average, and there are two of them.
         const T per_energy =
-            2 * hamiltonian.particle_mass(c) / (highest * highest * hamiltonian.kick().weight);
+            1 / (hamiltonian.kinetic().scales(c).bandwidths[slot(line.axis)] * hamiltonian.kick().weight);
         sum *=
             per_energy * per_energy * static_cast<T>(line.size) / (4 * static_cast<T>(n) * static_cast<T>(n));
         const T mass = sum_of_squares(line.values(c), line.size);
@@ -188,7 +203,7 @@ class AliasingProbe {
     try {
       for (int c = 0; c < components_; ++c) {
         Real phase = 0;
-        hamiltonian.potential(c).write_pointwise(line, hamiltonian.kick(), &phase);
+        hamiltonian.potential().of(c).add_functions(line, &phase);
         if (!is_finite(phase)) return false;
       }
     } catch (const std::exception&) {
@@ -197,23 +212,22 @@ class AliasingProbe {
     return true;
   }
 
-  void shift_modes(Complex* modes, Index n, Real cells, Workspace& work) const {
-    Real* phases = work.reals.data() + (components_ + 1) * stride_;
+  void shift_modes(Complex* modes, Index n, Real cells, int thread) const {
+    Real* phases = reals_.of(thread)[components_ + 1];
     const Real per_mode = -2 * pi_v<Real> * cells / static_cast<Real>(n);
     for (Index j = 0; j < n; ++j) phases[j] = per_mode * static_cast<Real>(2 * j < n ? j : j - n);
     kernels<Real>().rotate(modes, phases, n);
   }
 
-  /// Multiplies the workspace's values, which lie `cells` beyond the line's points and their mirror images,
-  /// by the kick's phase.
+  /// Applies H to the shifted values, which lie `cells` beyond the line's points and their mirror images.
   void multiply(Hamiltonian<Dim, Real>& hamiltonian, const Line<Dim, Real>& line, Index n, Real cells,
                 Real spacing) {
-    Workspace& work = workspaces_[slot(line.thread)];
-    Real* phases = work.reals.data();
-    Real* xi = phases + components_ * stride_;
+    const Strided<Real> phases = reals_.of(line.thread);
+    const Strided<Complex> others = lines_.of(line.thread);
+    Real* xi = phases[components_];
     Line<Dim, Real> shifted = line;
     shifted.xi = xi;
-    shifted.fields = work.values.data();
+    shifted.fields = values_.of(line.thread)[0];
     for (shifted.offset = 0; shifted.offset < n; shifted.offset += line.size) {
       const Index last = line.size - 1;
       for (Index j = 0; j <= last; ++j)
@@ -222,20 +236,48 @@ class AliasingProbe {
         const Real inside = std::clamp(*end, line.xi[0], line.xi[last]);
         if (inside != *end && !is_defined(hamiltonian, line, *end)) *end = inside;
       }
-      hamiltonian.write_local_phases(shifted, phases, stride_);
+      hamiltonian.write_phases(Domain::points, shifted, phases, terms_between_points);
+      if (hamiltonian.has_flows())
+        hamiltonian.apply_others(Domain::points, shifted, cleared(others, components_, line.size),
+                                 terms_between_points);
       for (int c = 0; c < components_; ++c) {
-        for (Index j = 0; j <= last; ++j) shifted.values(c)[j] *= phases[c * stride_ + j];
+        hamiltonian.potential().of(c).add_functions(shifted, phases[c]);
+        Complex* values = shifted.values(c);
+        for (Index j = 0; j <= last; ++j) values[j] *= phases[c][j];
+        if (hamiltonian.has_flows())
+          kernels<Real>().add_scaled(fftw_reals(values), 1, fftw_reals(others[c]), 2 * line.size);
       }
     }
   }
 
   int components_;
   ThreadSums sums_;
-  std::vector<AxisTransform<Real>> transforms_;
-  std::vector<Workspace> workspaces_;
-  std::vector<Point<Dim, T>> peaks_;
-  Index stride_ = 0;
+  std::array<AxisTransform<Real>, slot(Dim)> transforms_;
+  Scratch<Complex>
+      lines_;  // of all components: H psi, psi's modes, the product's modes, shifted values; a spare
+  Scratch<Real> reals_;  // each component's phase, the positions, and the phases of a shift
+  Scratch<Complex*> values_;
+  std::vector<Peak> peaks_;
 };
+
+template <int Dim, RealScalar Real>
+Health measure_health(const Model<Dim, Real>& model, const State<Dim, Real>& state,
+                      const HealthLimits& limits) {
+  Health result;
+  state.grid().distribution().collectively([&] {
+    require_components(state, model.components());
+    Sweeper<Dim, Real> sweeper(state.grid(), state.components());
+    Hamiltonian<Dim, Real> hamiltonian(model, sweeper);
+    hamiltonian.start(state.clock());
+    hamiltonian.prepare(Kick<Time<Real>>(state.time(), grid_time(hamiltonian)), Dim - 1);
+    Marginals<Dim, Real> marginals(sweeper, state.components());
+    const Health aliased = AliasingProbe<Dim, Real>(sweeper, state.components())
+                               .measure(sweeper, hamiltonian, marginals, state.values().data());
+    result = health_of(marginals, state.clock(), require_valid(limits));
+    keep_worst(result, aliased);
+  });
+  return result;
+}
 
 }  // namespace detail
 
@@ -244,22 +286,7 @@ class AliasingProbe {
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] Health health(const E& equation, const State<Dim, Real>& state,
                             const HealthLimits& limits = {}) {
-  Health result;
-  state.grid().distribution().collectively([&] {
-    detail::require_components(state, equation.components());
-    detail::Sweeper<Dim, Real> sweeper(state.grid(), state.components());
-    detail::Hamiltonian<Dim, Real> hamiltonian(equation, sweeper);
-    hamiltonian.start(state.clock());
-    hamiltonian.prepare(
-        Kick<Time<Real>>(state.time(), detail::grid_time(state.grid(), hamiltonian.particle_mass(0))),
-        Dim - 1);
-    detail::Marginals<Dim, Real> marginals(sweeper, state.components());
-    const Health aliased = detail::AliasingProbe<Dim, Real>(sweeper, hamiltonian)
-                               .measure(sweeper, hamiltonian, marginals, state.values().data());
-    result = detail::health_of(marginals, state.clock(), detail::require_valid(limits));
-    detail::keep_worst(result, aliased);
-  });
-  return result;
+  return detail::measure_health(detail::Model<Dim, Real>(equation), state, limits);
 }
 
 }  // namespace rotgpe

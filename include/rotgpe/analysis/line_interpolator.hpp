@@ -39,7 +39,7 @@ class LineInterpolator {
         same_box_(from.half_width == to.half_width),
         period_(boxes_per_period() * from.points),
         modes_(period_ / 2 * 2 + 1),
-        length_(same_box_ ? boxes_per_period() * to.points : fast_length(modes_ + inside_.count)),
+        length_(same_box_ ? boxes_per_period() * to.points : fast_length(modes_ + inside_.count, 16, 3)),
         pitch_(round_up(std::max(modes_, length_), cache_line_bytes / Index{sizeof(Complex)})),
         to_modes_({period_, 1}, 1),
         to_points_({length_, 1}, 1),
@@ -97,12 +97,6 @@ class LineInterpolator {
       if (is_inside(from, exact_coordinate(to, j)) && inside.count++ == 0) inside.start = j;
     }
     return inside;
-  }
-
-  /// 2^a or 3 * 2^a.
-  static Index fast_length(Index least) {
-    const auto power = static_cast<Index>(std::bit_ceil(slot(least)));
-    return power / 4 * 3 >= least ? power / 4 * 3 : power;
   }
 
   /// exp(2 pi i rate n). The product's rounding error is kept, because whole turns take its leading digits.

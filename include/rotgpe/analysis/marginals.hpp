@@ -82,9 +82,9 @@ class Marginals {
       sweeper.read(field, l, [&](const Batch<Real>& batch) {
         for (int c = 0; c < components(); ++c) {
           T* sums = sums_.data() + batch.thread * stride_ + start(l, c);
-          sweeper.transform(l).forward(batch.lines(c), batch.scratch);
+          sweeper.transform(l).forward(batch.lines(c), batch.scratch());
           add_densities(sums, batch.lines(c), batch.length, batch.count);
-          add_densities(sums + batch.length, batch.scratch, batch.length, batch.count);
+          add_densities(sums + batch.length, batch.scratch(), batch.length, batch.count);
         }
         if (also) also(l, batch);
       });

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <rotgpe/engine/hamiltonian.hpp>
+#include <rotgpe/terms/energy.hpp>
+#include <rotgpe/terms/rotation_term.hpp>
 #include <vector>
 
 namespace rotgpe {
@@ -12,43 +13,45 @@ struct Observables {
   Real mass = 0;
   Real kinetic_energy = 0;
   Real potential_energy = 0;
-  Real interaction_energy = 0;                                               ///< of the nonlinearities
-  Real coupling_energy = 0;                                                  ///< of a Rabi coupling
-  Real rotation_energy = 0;                                                  ///< -omega'(t) angular_momentum
-  Real energy = 0;                                                           ///< the sum of those five
-  Real chemical_potential = 0;                                               ///< <psi, H psi> / mass
-  Real angular_momentum = 0;                                                 ///< <psi, L_z psi>
-  Point<Dim, Real> first_moments = Point<Dim, Real>::Zero();                 ///< of x |psi|^2
-  Point<Dim, Real> centre = Point<Dim, Real>::Zero();                        ///< first_moments / mass
+  Real interaction_energy = 0;                                ///< of the nonlinearities and local terms
+  Real coupling_energy = 0;                                   ///< of a Rabi coupling
+  Real rotation_energy = 0;                                   ///< -omega'(t) angular_momentum
+  Real energy = 0;                                            ///< the sum of those five
+  Real chemical_potential = 0;                                ///< <psi, H psi> / mass
+  Real angular_momentum = 0;                                  ///< <psi, L_z psi>
+  Point<Dim, Real> first_moments = Point<Dim, Real>::Zero();  ///< of x |psi|^2
+  Point<Dim, Real> centre = Point<Dim, Real>::Zero();         ///< first_moments / mass
   SquareMatrix<Dim, Real> second_moments = SquareMatrix<Dim, Real>::Zero();  ///< of x x^T |psi|^2
   std::vector<Real> component_masses;
 };
 
 namespace detail {
 
-/// Adds up the observables of one state: one sweep for each axis, the last of which does the pointwise part.
+/// Adds up the observables of one state, in the sweeps that its energy takes.
 template <int Dim, RealScalar Real>
 class ObservableSums {
   using T = Time<Real>;
   using Complex = std::complex<Real>;
 
  public:
-  ObservableSums(Sweeper<Dim, Real>& sweeper, Hamiltonian<Dim, Real>& hamiltonian)
-      : sweeper_(sweeper),
-        hamiltonian_(hamiltonian),
-        components_(hamiltonian.components()),
-        sums_(sweeper.threads(), masses + components_) {
-    const auto& points = sweeper.grid().points();
-    stride_ = round_up(*std::max_element(points.begin(), points.end()), 16);
-    work_ = Buffer<Real>(sweeper.threads() * (components_ + 2) * stride_);
-    weights_ = Buffer<Real>(2 * stride_);
-  }
+  ObservableSums(const Model<Dim, Real>& model, const Grid<Dim, Real>& grid)
+      : components_(model.components()),
+        sweeper_(grid, components_),
+        hamiltonian_(model, sweeper_),
+        angular_momentum_(-1, hamiltonian_.setting()),
+        sums_(sweeper_.threads(), masses + components_),
+        reals_(hamiltonian_.setting().template scratch<Real>(2)),
+        images_(hamiltonian_.setting().template scratch<Complex>(components_)),
+        derivatives_(sweeper_.threads(), 1, sweeper_.largest_batch()) {}
 
   Observables<Dim, Real> measure(const State<Dim, Real>& state) {
-    hamiltonian_.start(state.clock());
-    hamiltonian_.prepare(Kick<T>(state.time(), 1), Dim - 1);
-    hamiltonian_.read_field(state.values().data());
-    for (int l = 0; l < Dim; ++l) sweep(l, state);
+    hamiltonian_.set_clock(state.clock());
+    angular_momentum_.prepare(hamiltonian_.kick(), 0);
+    add_energies(hamiltonian_, sweeper_, state.values().data(), sums_,
+                 [&](const Lines<Dim, Real>& psi, const Lines<Dim, Real>& modes) {
+                   if (Dim > 1 && psi.axis < 2) add_angular_momentum(psi, modes);
+                   for (Index i = 0; i < psi.batch.count && psi.axis == Dim - 1; ++i) add_pointwise(psi[i]);
+                 });
     const std::span<long double> total = sums_.total();
     state.grid().distribution().sum(total);
     for (long double& sum : total) {
@@ -59,169 +62,125 @@ class ObservableSums {
   }
 
  private:
-  static constexpr Index kinetic = 0;
-  static constexpr Index potential = 1;
-  static constexpr Index interaction = 2;
-  static constexpr Index coupling = 3;
-  static constexpr Index pointwise_expectation = 4;  // of V + f
-  static constexpr Index angular = 5;
-  static constexpr Index first = 6;
+  // The sums that follow the energies.
+  static constexpr Index mean_field = no_energy;  // <psi, H psi> of the nonlinear terms
+  static constexpr Index angular = mean_field + 1;
+  static constexpr Index first = angular + 1;
   static constexpr Index second = first + Dim;
   static constexpr Index masses = second + Index{Dim} * Dim;
 
-  [[nodiscard]] Real* work_line(const Line<Dim, Real>& line, int which) {
-    return work_.data() + (line.thread * (components_ + 2) + which) * stride_;
-  }
-
-  void sweep(int axis, const State<Dim, Real>& state) {
-    const AxisTransform<Real>& transform = sweeper_.transform(axis);
-    for (Index j = 0; j < transform.axis().points; ++j) {
-      const Real k = transform.axis().wavenumber(j);
-      weights_[j] = transform.weight(j) * k * k / 2;
-      weights_[stride_ + j] = transform.weight(j) * transform.odd_wavenumber(j);
+  /// Between walls the momentum is not diagonal, so it takes the derivative.
+  void add_angular_momentum(const Lines<Dim, Real>& psi, const Lines<Dim, Real>& modes) {
+    long double& sum = sums_.of(psi.batch.thread)[angular];
+    const AxisTransform<Real>& transform = sweeper_.transform(psi.axis);
+    if (transform.axis().basis == Basis::fourier) {
+      for (Index i = 0; i < psi.batch.count; ++i) sum += modes.scale * angular_momentum_.energy(modes[i]);
+      return;
     }
-    const bool in_plane = Dim > 1 && axis < 2;
-    const bool needs_derivative = in_plane && transform.axis().basis == Basis::sine;
-    const Index batch_size = round_up(sweeper_.batch_lines(axis) * transform.axis().points, 8);
-    Buffer<Complex> derivatives(needs_derivative ? sweeper_.threads() * batch_size : 0);
-    sweeper_.read(state.values().data(), axis, [&](const Batch<Real>& batch) {
-      for (int c = 0; c < components_; ++c) {
-        transform.forward(batch.lines(c), batch.scratch);
-        add_spectral(axis, batch, c, in_plane && !needs_derivative);
-        if (!needs_derivative) continue;
-        Complex* derivative = derivatives.data() + batch.thread * batch_size;
-        transform.derivative(batch.scratch, derivative);
-        add_momentum_from(derivative, axis, batch, c);
+    Complex* derivative = derivatives_.of(psi.batch.thread)[0];
+    for (int c = 0; c < components_; ++c) {
+      transform.derivative(modes.fields[c], derivative);
+      for (Index i = 0; i < psi.batch.count; ++i) {
+        const Line<Dim, Real> line = psi[i];
+        T momentum = 0;
+        for (Index j = 0; j < line.size; ++j)
+          momentum +=
+              times(std::conj(widened(line.values(c)[j])), widened(derivative[line.offset + j])).imag();
+        sum += lever(line) * momentum;
       }
-      if (axis < Dim - 1) return;
-      for (Index i = 0; i < batch.count; ++i) add_pointwise(sweeper_.line(axis, batch, i));
-    });
-  }
-
-  /// L_z = xi_1 p_2 - xi_2 p_1, and the other coordinate is constant on a line.
-  void add_momentum(const Line<Dim, Real>& line, [[maybe_unused]] T momentum) {
-    if constexpr (Dim > 1) {
-      sums_.of(line.thread)[angular] += (line.axis == 1 ? line.origin[0] : -line.origin[1]) * momentum;
     }
-  }
-
-  void add_spectral(int axis, const Batch<Real>& batch, int component, bool with_momentum) {
-    for (Index i = 0; i < batch.count; ++i) {
-      const Line<Dim, Real> line = sweeper_.line(axis, batch, i);
-      Real* power = work_line(line, 0);
-      kernels<Real>().density(power, batch.scratch + line.offset, line.size);
-      sums_.of(line.thread)[kinetic] +=
-          dot(power, weights_.data(), line.size) / hamiltonian_.particle_mass(component);
-      if (with_momentum) add_momentum(line, dot(power, weights_.data() + stride_, line.size));
-    }
-  }
-
-  void add_momentum_from(const Complex* derivative, int axis, const Batch<Real>& batch, int component) {
-    for (Index i = 0; i < batch.count; ++i) {
-      const Line<Dim, Real> line = sweeper_.line(axis, batch, i);
-      add_momentum(line, overlap(line.values(component), derivative + line.offset, line.size).imag());
-    }
-  }
-
-  static std::complex<T> overlap(const Complex* a, const Complex* b, Index count) {
-    std::complex<T> sum = 0;
-    for (Index j = 0; j < count; ++j) sum += std::complex<T>(times(std::conj(a[j]), b[j]));
-    return sum;
   }
 
   void add_pointwise(const Line<Dim, Real>& line) {
     long double* sum = sums_.of(line.thread);
-    Real* density = work_line(line, 0);
-    Real* work = work_line(line, 1);
-    hamiltonian_.write_phases(line, work_line(line, 2), stride_);
-    sum[interaction] += hamiltonian_.nonlinear_energy(line);
+    const Strided<Complex> images = cleared(images_.of(line.thread), components_, line.size);
+    hamiltonian_.apply(Domain::points, line, images, nonlinear_terms);
+    sum[mean_field] += real_overlap(line, images, components_);
+    Real* density = reals_.of(line.thread)[0];
+    Real* times_xi = reals_.of(line.thread)[1];
     for (int c = 0; c < components_; ++c) {
       kernels<Real>().density(density, line.values(c), line.size);
-      sum[pointwise_expectation] += dot(density, work_line(line, 2 + c), line.size);
-      hamiltonian_.write_potential(line, c, work);
-      sum[potential] += dot(density, work, line.size);
-      add_moments(line, c, density, work);
-      for (int d = 0; d < components_; ++d) {
-        const std::complex<T> entry = hamiltonian_.interactions().linear_coupling(c, d);
-        if (entry != T(0))
-          sum[coupling] += times(entry, overlap(line.values(c), line.values(d), line.size)).real();
+      for (Index j = 0; j < line.size; ++j) times_xi[j] = line.xi[j] * density[j];
+      const std::array<T, 3> moments{sum_of_squares(line.values(c), line.size),
+                                     dot(density, line.xi, line.size), dot(times_xi, line.xi, line.size)};
+      // Of xi_l xi_m; the line runs along the last axis, and l = -1 leaves that factor out.
+      const auto moment = [&](int l, int m) {
+        const auto fixed = [&](int k) { return k < 0 || k == Dim - 1 ? T(1) : T{line.origin[k]}; };
+        return fixed(l) * fixed(m) * moments[slot(Index{l == Dim - 1} + Index{m == Dim - 1})];
+      };
+      sum[masses + c] += moments[0];
+      for (int m = 0; m < Dim; ++m) {
+        sum[first + m] += moment(-1, m);
+        for (int l = 0; l < Dim; ++l) sum[second + Index{l} * Dim + m] += moment(l, m);
       }
-    }
-  }
-
-  void add_moments(const Line<Dim, Real>& line, int component, const Real* density, Real* work) {
-    for (Index j = 0; j < line.size; ++j) work[j] = line.xi[j] * density[j];
-    const T mass = sum_of_squares(line.values(component), line.size);
-    const T along = dot(density, line.xi, line.size);
-    const Point<Dim, T> origin = line.origin.template cast<T>();
-    const Point<Dim, T> unit = Point<Dim, T>::Unit(line.axis);
-    const Point<Dim, T> linear = mass * origin + along * unit;
-    const Point<Dim, T> times_xi = along * origin + dot(work, line.xi, line.size) * unit;
-    long double* sum = sums_.of(line.thread);
-    sum[masses + component] += mass;
-    for (int l = 0; l < Dim; ++l) {
-      sum[first + l] += linear[l];
-      for (int m = 0; m < Dim; ++m)
-        sum[second + Index{l} * Dim + m] += origin[l] * linear[m] + unit[l] * times_xi[m];
     }
   }
 
   Observables<Dim, Real> result(const long double* total, const Clock<T>& clock) const {
     const auto real = [](long double value) { return static_cast<Real>(value); };
     Observables<Dim, Real> out;
+    out.component_masses = std::vector<Real>(slot(components_));
     long double mass = 0;
     for (int c = 0; c < components_; ++c) {
       mass += total[masses + c];
-      out.component_masses.push_back(real(total[masses + c]));
+      out.component_masses[slot(c)] = real(total[masses + c]);
     }
     const long double speed =
         require_finite("the rotation's speed", hamiltonian_.frame().rotation.speed(clock.time));
     const long double rotation = -speed * total[angular];
-    const long double linear_terms = total[kinetic] + total[coupling] + rotation;
+    const long double linear = total[kinetic_part] + total[potential_part] + total[coupling_part] + rotation;
     out.mass = real(mass);
-    out.kinetic_energy = real(total[kinetic]);
-    out.potential_energy = real(total[potential]);
-    out.interaction_energy = real(total[interaction]);
-    out.coupling_energy = real(total[coupling]);
+    out.kinetic_energy = real(total[kinetic_part]);
+    out.potential_energy = real(total[potential_part]);
+    out.interaction_energy = real(total[interaction_part]);
+    out.coupling_energy = real(total[coupling_part]);
     out.rotation_energy = real(rotation);
-    out.energy = real(linear_terms + total[potential] + total[interaction]);
+    out.energy = real(linear + total[interaction_part]);
     out.angular_momentum = real(total[angular]);
+    if (mass > 0) out.chemical_potential = real((linear + total[mean_field]) / mass);
+    const SquareMatrix<Dim, T>& turn = hamiltonian_.kick().pose().turn;
     for (int l = 0; l < Dim; ++l) {
-      out.first_moments[l] = real(total[first + l]);
-      for (int m = 0; m < Dim; ++m) out.second_moments(l, m) = real(total[second + Index{l} * Dim + m]);
-    }
-    const SquareMatrix<Dim, Real> turn = rotation_matrix<Dim>(clock.angle).template cast<Real>();
-    out.first_moments = turn * out.first_moments;
-    out.second_moments = turn * out.second_moments * turn.transpose();
-    if (mass > 0) {
-      out.centre = out.first_moments / out.mass;
-      out.chemical_potential = real((linear_terms + total[pointwise_expectation]) / mass);
+      long double first_moment = 0;
+      for (int m = 0; m < Dim; ++m) {
+        first_moment += turn(l, m) * total[first + m];
+        long double second_moment = 0;
+        for (int k = 0; k < Dim * Dim; ++k)
+          second_moment += turn(l, k / Dim) * total[second + k] * turn(m, k % Dim);
+        out.second_moments(l, m) = real(second_moment);
+      }
+      out.first_moments[l] = real(first_moment);
+      if (mass > 0) out.centre[l] = real(first_moment / mass);
     }
     return out;
   }
 
-  Sweeper<Dim, Real>& sweeper_;
-  Hamiltonian<Dim, Real>& hamiltonian_;
   int components_;
+  Sweeper<Dim, Real> sweeper_;
+  Hamiltonian<Dim, Real> hamiltonian_;
+  RotationTerm<Dim, Real> angular_momentum_;
   ThreadSums sums_;
-  Index stride_ = 0;
-  Buffer<Real> work_;     // for each thread: a density, a spare line, and each component's V + f
-  Buffer<Real> weights_;  // of |mode|^2 in the kinetic energy, then in the momentum
+  Scratch<Real> reals_;
+  Scratch<Complex> images_;
+  Scratch<Complex> derivatives_;
 };
+
+template <int Dim, RealScalar Real>
+Observables<Dim, Real> measure_observables(const Model<Dim, Real>& model, const State<Dim, Real>& state) {
+  Observables<Dim, Real> result;
+  state.grid().distribution().collectively([&] {
+    require_components(state, model.components());
+    result = ObservableSums<Dim, Real>(model, state.grid()).measure(state);
+  });
+  return result;
+}
 
 }  // namespace detail
 
-/// At the state's time. Costs one forward transform and no full-size array; losses add nothing to the energy.
+/// At the state's time. Costs one forward transform and no full-size array, or with a dispersion two of each;
+/// losses add nothing to the energy.
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] Observables<Dim, Real> observables(const E& equation, const State<Dim, Real>& state) {
-  Observables<Dim, Real> result;
-  state.grid().distribution().collectively([&] {
-    detail::require_components(state, equation.components());
-    detail::Sweeper<Dim, Real> sweeper(state.grid(), state.components());
-    detail::Hamiltonian<Dim, Real> hamiltonian(equation, sweeper);
-    result = detail::ObservableSums<Dim, Real>(sweeper, hamiltonian).measure(state);
-  });
-  return result;
+  return detail::measure_observables(detail::Model<Dim, Real>(equation), state);
 }
 
 }  // namespace rotgpe

@@ -21,14 +21,41 @@ concept Printable = requires(std::ostream& out, const T& value) {
   out << value;
 };
 
-/// Joins the parts into one string, whatever the program's locale.
-template <Printable... Parts>
-std::string text(const Parts&... parts) {
+/// Anything printable without its type, so that each message compiles to next to no code.
+class TextPart {
+ public:
+  TextPart(const char* words)
+      : value_(words),
+        print_([](std::ostream& out, const void* value) { out << static_cast<const char*>(value); }) {}
+
+  template <Printable Value>
+  requires(!std::is_array_v<Value>) TextPart(const Value& given)
+      : value_(&given),
+        print_([](std::ostream& out, const void* value) { out << *static_cast<const Value*>(value); }) {}
+
+  void print(std::ostream& out) const { print_(out, value_); }
+
+ private:
+  const void* value_;
+  void (*print_)(std::ostream&, const void*);
+};
+
+[[gnu::cold, gnu::noinline]] inline std::string joined(std::initializer_list<TextPart> parts) {
   std::ostringstream out;
   out.imbue(std::locale::classic());
   out.precision(10);
-  (out << ... << parts);
+  for (const TextPart& part : parts) part.print(out);
   return out.str();
+}
+
+[[noreturn, gnu::cold, gnu::noinline]] inline void reject_with(std::initializer_list<TextPart> parts) {
+  throw std::invalid_argument(joined({"rotgpe: ", joined(parts)}));
+}
+
+/// Joins the parts into one string, whatever the program's locale.
+template <Printable... Parts>
+[[gnu::cold]] std::string text(const Parts&... parts) {
+  return joined({parts...});
 }
 
 }  // namespace detail
@@ -54,6 +81,12 @@ class ROTGPE_EXPORT StepSizeError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// A file cannot be read or written, or does not hold what it should. The message names it and the cause.
+class ROTGPE_EXPORT FileError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 /// A std::bad_alloc that says what was asked for.
 class ROTGPE_EXPORT AllocationError : public std::bad_alloc {
  public:
@@ -69,8 +102,8 @@ class ROTGPE_EXPORT AllocationError : public std::bad_alloc {
 namespace detail {
 
 template <Printable... Parts>
-[[noreturn, gnu::cold, gnu::noinline]] void reject(const Parts&... parts) {
-  throw std::invalid_argument(text("rotgpe: ", parts...));
+[[noreturn, gnu::cold]] void reject(const Parts&... parts) {
+  reject_with({parts...});
 }
 
 /// Reads the exponent's bits, because -ffast-math folds std::isfinite to true.

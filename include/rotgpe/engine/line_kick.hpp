@@ -1,96 +1,89 @@
 #pragma once
 
-#include <rotgpe/engine/hamiltonian.hpp>
+#include <rotgpe/terms/hamiltonian.hpp>
 #include <vector>
 
 namespace rotgpe::detail {
 
-/// Applies a kick to batches of lines: leading flows, the phase, trailing flows.
+/// Applies a kick to batches of lines. The phase terms make one exact flow, by the paper's (18). The flow of
+/// each other term runs before that phase, and in reverse order after it; see Kick::lead().
 template <int Dim, RealScalar Real>
 class LineKick {
   using T = Time<Real>;
-  using FlowList = typename InteractionTerms<Dim, Real>::FlowList;
 
  public:
-  template <EquationIn<Dim> E>
-  LineKick(const E& equation, const Sweeper<Dim, Real>& sweeper) : hamiltonian_(equation, sweeper) {
-    for (int l = 0; l < Dim; ++l) {
-      stride_ = std::max(stride_, round_up(sweeper.batch_lines(l) * sweeper.grid().axis(l).points, 16));
+  explicit LineKick(Hamiltonian<Dim, Real>& hamiltonian)
+      : hamiltonian_(hamiltonian),
+        phases_(hamiltonian.setting().sweeper.threads(), hamiltonian.components(),
+                hamiltonian.setting().sweeper.largest_batch()) {
+    for (const auto& term : hamiltonian.terms()) {
+      if (term->as_phase()) continue;
+      flows_.push_back(term.get());
+      has_unsteady_flow_ = has_unsteady_flow_ || !term->traits().steady;
     }
-    const Index size = hamiltonian_.components() * stride_;
-    sweeper.grid().distribution().collectively([&] {
-      for (int thread = 0; thread < sweeper.threads(); ++thread) {
-        workspaces_.push_back(
-            {Buffer<Real>(size), Buffer<std::complex<Real>>(hamiltonian_.has_flows() ? size : 0)});
-      }
-    });
   }
 
-  [[nodiscard]] Hamiltonian<Dim, Real>& hamiltonian() { return hamiltonian_; }
-  [[nodiscard]] const Hamiltonian<Dim, Real>& hamiltonian() const { return hamiltonian_; }
+  /// Whether two kicks in a row are the same flow as their sum.
+  [[nodiscard]] bool may_merge(const Kick<T>& first, const Kick<T>& second) const {
+    if (flows_.empty()) return true;
+    if (!first.adjoins(second)) return false;
+    Kick<T> sum = first;
+    return !has_unsteady_flow_ || (sum.absorb(second) && sum.samples().size() == 1);
+  }
 
   void prepare(const Kick<T>& kick, int axis) {
     hamiltonian_.prepare(kick, axis);
-    axis_ = axis;
-    time_ = kick.samples().empty() ? hamiltonian_.frame().start.time : kick.samples().front().time;
-    for (const auto& flow : hamiltonian_.interactions().leading_flows()) flow->prepare(kick.lead());
-    for (const auto& flow : hamiltonian_.interactions().trailing_flows()) flow->prepare(kick.trail());
+    if (flows_.empty()) return;
+    shares_[before_phase].assign_share(hamiltonian_.kick(), kick.lead(), false);
+    shares_[after_phase].assign_share(hamiltonian_.kick(), kick.trail(), true);
+    for (const Side side : {before_phase, after_phase}) {
+      for (Term<Dim, Real>* term : flows_) term->prepare_flow(side, shares_[side], axis);
+    }
   }
 
-  void apply_leading_flows(const Sweeper<Dim, Real>& sweeper, const Batch<Real>& batch) {
-    apply_flows(hamiltonian_.interactions().leading_flows(), sweeper, batch);
+  void apply_leading_flows(const Lines<Dim, Real>& psi) const {
+    for (const Term<Dim, Real>* term : flows_) term->flow(before_phase, psi);
   }
 
   /// The phase and the trailing flows.
-  void apply_rest(const Sweeper<Dim, Real>& sweeper, const Batch<Real>& batch) {
-    const Real* phases = write_phases(sweeper, batch);
+  void apply_rest(const Lines<Dim, Real>& psi) const {
+    const Batch<Real>& batch = psi.batch;
+    const Strided<Real> phases = write_phases(psi);
     for (int c = 0; c < hamiltonian_.components(); ++c) {
       batch.prefetcher->dose();
       // The phase has a term in |psi|^2, even if with weight 0, so it shows a non-finite psi too.
-      if (!kernel_->rotate(batch.lines(c), phases + c * stride_, batch.count * batch.length)) fail();
+      if (!kernel_->rotate(batch.lines(c), phases[c], batch.count * batch.length)) fail();
       batch.prefetcher->dose();
     }
-    apply_flows(hamiltonian_.interactions().trailing_flows(), sweeper, batch);
+    for (std::size_t k = flows_.size(); k-- > 0;) flows_[k]->flow(after_phase, psi);
   }
 
   /// Throws what the phase would, but changes nothing.
-  void try_phase(const Sweeper<Dim, Real>& sweeper, const Batch<Real>& batch) {
-    const Real* phases = write_phases(sweeper, batch);
-    const Index count = batch.count * batch.length;
+  void try_phase(const Lines<Dim, Real>& psi) const {
+    const Strided<Real> phases = write_phases(psi);
+    const Index count = psi.batch.count * psi.batch.length;
     for (int c = 0; c < hamiltonian_.components(); ++c) {
-      if (find_non_finite(phases + c * stride_, count) < count) fail();
+      if (find_non_finite(phases[c], count) < count) fail();
     }
   }
 
  private:
-  struct Workspace {
-    Buffer<Real> phases;
-    Buffer<std::complex<Real>> flow_scratch;
-  };
+  [[noreturn]] void fail() const {
+    throw NonFiniteError(static_cast<double>(hamiltonian_.kick().pose().time));
+  }
 
-  [[noreturn]] void fail() const { throw NonFiniteError(static_cast<double>(time_)); }
-
-  const Real* write_phases(const Sweeper<Dim, Real>& sweeper, const Batch<Real>& batch) {
-    Real* phases = workspaces_[slot(batch.thread)].phases.data();
-    for (Index i = 0; i < batch.count; ++i) {
-      hamiltonian_.write_phases(sweeper.line(axis_, batch, i), phases + i * batch.length, stride_);
-    }
+  Strided<Real> write_phases(const Lines<Dim, Real>& psi) const {
+    const Strided<Real> phases = phases_.of(psi.batch.thread);
+    for (Index i = 0; i < psi.batch.count; ++i)
+      hamiltonian_.write_phases(psi[i], {phases.first + i * psi.batch.length, phases.stride});
     return phases;
   }
 
-  void apply_flows(const FlowList& flows, const Sweeper<Dim, Real>& sweeper, const Batch<Real>& batch) {
-    for (const auto& flow : flows) {
-      for (Index i = 0; i < batch.count; ++i) {
-        flow->apply(sweeper.line(axis_, batch, i), workspaces_[slot(batch.thread)].flow_scratch.data());
-      }
-    }
-  }
-
-  Hamiltonian<Dim, Real> hamiltonian_;
-  std::vector<Workspace> workspaces_;
-  Index stride_ = 0;
-  int axis_ = 0;
-  T time_ = 0;
+  Hamiltonian<Dim, Real>& hamiltonian_;
+  Scratch<Real> phases_;
+  std::vector<Term<Dim, Real>*> flows_;
+  bool has_unsteady_flow_ = false;
+  std::array<TurnedKick<Dim, T>, 2> shares_;
   const Kernels<Real>* kernel_ = &kernels<Real>();
 };
 

@@ -1,22 +1,12 @@
 #pragma once
 
 #include <unistd.h>
-#include <rotgpe/core/export.hpp>
 
 #include <cerrno>
 #include <filesystem>
 #include <rotgpe/core/errors.hpp>
-#include <stdexcept>
 
-namespace rotgpe {
-
-/// A file cannot be read or written, or does not hold what it should. The message names it and the cause.
-class ROTGPE_EXPORT FileError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
-namespace detail {
+namespace rotgpe::detail {
 
 template <Printable... Parts>
 [[noreturn, gnu::cold, gnu::noinline]] void reject_file(const std::filesystem::path& path,
@@ -35,5 +25,4 @@ inline void require_regular_file(const std::filesystem::path& path) {
     reject_file(path, "cannot be read: ", std::generic_category().message(errno));
 }
 
-}  // namespace detail
-}  // namespace rotgpe
+}  // namespace rotgpe::detail

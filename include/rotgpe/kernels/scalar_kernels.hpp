@@ -29,6 +29,18 @@ Real squared_modulus(const std::complex<Real>& z) {
   return z.real() * z.real() + z.imag() * z.imag();
 }
 
+/// Products of two fields are formed in at least double: those of floats may leave float's range.
+template <RealScalar Real>
+std::complex<Time<Real>> widened(const std::complex<Real>& z) {
+  return {z.real(), z.imag()};
+}
+
+/// Re(conj(a) b).
+template <RealScalar Real>
+Real real_product(const std::complex<Real>& a, const std::complex<Real>& b) {
+  return a.real() * b.real() + a.imag() * b.imag();
+}
+
 /// The sum of a b, in at least double and in four parts, whose additions overlap.
 template <RealScalar Real>
 Time<Real> dot(const Real* a, const Real* b, Index count) {

@@ -2,7 +2,6 @@
 
 #include <exception>
 #include <rotgpe/core/errors.hpp>
-#include <rotgpe/io/file_error.hpp>
 #include <string>
 #include <typeinfo>
 

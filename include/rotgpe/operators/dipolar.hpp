@@ -4,7 +4,6 @@
 #include <cmath>
 #include <functional>
 #include <rotgpe/core/constants.hpp>
-#include <rotgpe/core/shared_cache.hpp>
 #include <rotgpe/operators/nonlinearities.hpp>
 
 namespace rotgpe {
@@ -23,7 +22,6 @@ template <class N>
 concept DipolarKernel = NonlocalInteraction<N> && requires(const N& dipoles, long double t) {
   { dipoles.form(t) } -> std::same_as<DipolarForm<N::dimension>>;
   { dipoles.transverse_width() } -> std::same_as<long double>;
-  { dipoles.tables() } -> std::same_as<const SharedCache&>;
 };
 
 /// exp(x^2) erfc(x) for x >= 0.
@@ -37,7 +35,7 @@ inline long double scaled_erfc(long double x) {
 /// Three numbers that need not have length 1, or a callable t -> std::array of them.
 class DipoleAxis {
  public:
-  using Direction = Point<3, long double>;
+  using Direction = std::array<long double, 3>;
 
   DipoleAxis(long double x, long double y, long double z) : DipoleAxis(std::array{x, y, z}) {}
 
@@ -58,13 +56,14 @@ class DipoleAxis {
   template <class Triple>
   requires requires(const Triple& axis) { axis[2]; }
   static Direction unit(const Triple& axis) {
-    const Direction direction(axis[0], axis[1], axis[2]);
-    const long double length = direction.norm();
+    const auto wide = [](auto value) { return static_cast<long double>(value); };
+    const Direction direction{wide(axis[0]), wide(axis[1]), wide(axis[2])};
+    const long double length = std::hypot(direction[0], direction[1], direction[2]);
     if (!is_finite(length) || length == 0) {
       reject("the dipoles' axis is (", axis[0], ", ", axis[1], ", ", axis[2],
              "), but must be finite and not 0");
     }
-    return direction / length;
+    return {direction[0] / length, direction[1] / length, direction[2] / length};
   }
 
   std::function<Direction(long double)> at_;
@@ -117,18 +116,18 @@ requires(Dim == 2 || Dim == 3) class DipolarInteraction {
 
   [[nodiscard]] detail::DipolarForm<Dim> form(long double t) const {
     const long double g = strength_(t);
-    const Point<3, long double> n = axis_(t);
-    const SquareMatrix<Dim, long double> along = n.head<Dim>() * n.head<Dim>().transpose();
+    const detail::DipoleAxis::Direction n = axis_(t);
+    const Point<Dim, long double> within(n.data());
+    const SquareMatrix<Dim, long double> along = within * within.transpose();
     if constexpr (Dim == 3) {
       return {-g * 4 * pi / 3, g * along};
     } else {
       return {g * std::sqrt(8 * pi) * (n[2] * n[2] - 1.0L / 3) / width_,
-              g * (along - n[2] * n[2] * SquareMatrix<2, long double>::Identity())};
+              g * (along - n[2] * n[2] * SquareMatrix<Dim, long double>::Identity())};
     }
   }
 
   [[nodiscard]] long double transverse_width() const { return width_; }
-  [[nodiscard]] const detail::SharedCache& tables() const { return tables_; }
 
  private:
   static constexpr long double pi = detail::pi_v<long double>;
@@ -137,7 +136,6 @@ requires(Dim == 2 || Dim == 3) class DipolarInteraction {
   detail::DipoleAxis axis_;
   long double width_ = 0;
   Padding padding_;
-  detail::SharedCache tables_;
 };
 
 }  // namespace rotgpe

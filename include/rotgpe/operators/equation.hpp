@@ -1,5 +1,6 @@
 #pragma once
 
+#include <rotgpe/core/shared_cache.hpp>
 #include <rotgpe/operators/laplacian.hpp>
 #include <rotgpe/operators/sums.hpp>
 #include <utility>
@@ -26,7 +27,10 @@ class Equation {
 
  public:
   static constexpr int dimension = K::dimension;
-  static constexpr Properties properties = properties_of<N>;
+  /// The RKN condition, and Bbk's commutator, also need a kinetic operator that is a Laplacian.
+  static constexpr Properties properties =
+      properties_of<N> &
+      Properties{.phase_only = detail::HasMasses<K>, .commutes_with_potentials = detail::HasMasses<K>};
 
   Equation(K kinetic, P potential, N interaction = {})
       : kinetic_(std::move(kinetic)),
@@ -49,7 +53,11 @@ class Equation {
   [[nodiscard]] const Rotation<long double>& rotation() const { return rotation_; }
   [[nodiscard]] int components() const { return kinetic_.components(); }
 
+  /// For the library's own use: tables that outlast a call, shared by the equation's copies.
+  [[nodiscard]] const detail::SharedCache& tables() const { return tables_; }
+
  private:
+  detail::SharedCache tables_;
   K kinetic_;
   P potential_;
   N interaction_;

@@ -15,6 +15,15 @@ namespace detail {
 
 struct NoGradient {};
 
+template <int Dim, RealScalar T, SpaceTimeFunction<Dim, T> Function>
+auto call_at(const Function& function, const Point<Dim, T>& x, [[maybe_unused]] const T& t) {
+  if constexpr (std::invocable<const Function&, const Point<Dim, T>&, T>) {
+    return function(x, t);
+  } else {
+    return function(x);
+  }
+}
+
 /// What rotating_potential() returns.
 template <int Dim, RealScalar Real, SpaceTimeFunction<Dim, Real> Value, std::copy_constructible Gradient>
 class FunctionPotential {
@@ -29,25 +38,16 @@ class FunctionPotential {
 
   template <RealScalar T>
   T operator()(const Point<Dim, T>& x, Given<T> t) const {
-    return static_cast<T>(call(value_, x, t));
+    return static_cast<T>(call_at(value_, x, t));
   }
 
   template <RealScalar T>
   [[nodiscard]] Point<Dim, T> gradient(const Point<Dim, T>& x, Given<T> t) const
       requires(!std::same_as<Gradient, NoGradient>) {
-    return call(gradient_, x, t).template cast<T>();
+    return call_at(gradient_, x, t).template cast<T>();
   }
 
  private:
-  template <RealScalar T, SpaceTimeFunction<Dim, T> Function>
-  static auto call(const Function& function, const Point<Dim, T>& x, [[maybe_unused]] const T& t) {
-    if constexpr (std::invocable<const Function&, const Point<Dim, T>&, T>) {
-      return function(x, t);
-    } else {
-      return function(x);
-    }
-  }
-
   Value value_;
   Gradient gradient_;
   Rotation<Real> rotation_;

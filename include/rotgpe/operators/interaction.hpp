@@ -3,8 +3,10 @@
 // What may stand in the third place of an equation: nonlinearities, couplings and losses. In a mixture, an
 // operator that takes one density is given the total density and acts on every component.
 
+#include <complex>
 #include <optional>
 #include <rotgpe/operators/potential.hpp>
+#include <span>
 
 namespace rotgpe {
 
@@ -95,6 +97,22 @@ concept EdgeLoss = requires(const N& loss, detail::EvaluationScalar<N> value) {
   { loss.rate(value, value) } -> std::convertible_to<long double>;
 };
 
+/// Any term that acts point by point. `psi` holds all components at the point x of the original coordinates,
+/// and all members may be called from several threads at once.
+///   flow(psi, x, t, duration)          solves i dpsi/ds = H(psi) over `duration`, of either sign, with t
+///   fixed apply(psi, x, t, out)              writes H(psi), which is the energy's derivative by conj(psi)
+///   energy(psi, x, t)                  the energy density
+///   linearise(psi, change, x, t, out)  optional: writes the derivative of H(psi) along `change`
+template <class N>
+concept LocalTerm = detail::SupportedDimension<N::dimension> &&
+    requires(const N& term, std::span<std::complex<detail::EvaluationScalar<N>>> values,
+             std::span<const std::complex<detail::EvaluationScalar<N>>> psi, const detail::PointOf<N>& x,
+             detail::EvaluationScalar<N> t) {
+  term.flow(values, x, t, t);
+  term.apply(psi, x, t, values);
+  { term.energy(psi, x, t) } -> std::convertible_to<long double>;
+};
+
 /// A tuple of interactions that add up.
 template <class N>
 concept CompositeInteraction = requires(const N& sum) {
@@ -104,9 +122,15 @@ concept CompositeInteraction = requires(const N& sum) {
 
 namespace detail {
 
+/// An operator that names its own Term, which is made from it and a Setting.
+template <class N>
+concept BringsTerm = requires {
+  typename N::template TermOn<1, double>;
+};
+
 template <class N>
 concept SingleInteraction = CubicInteraction<N> || LocalNonlinearity<N> || NonlocalInteraction<N> ||
-    LinearCoupling<N> || DensityLoss<N> || EdgeLoss<N>;
+    LinearCoupling<N> || DensityLoss<N> || EdgeLoss<N> || LocalTerm<N> || BringsTerm<N>;
 
 }  // namespace detail
 
@@ -120,10 +144,12 @@ concept Interaction = detail::SingleInteraction<N> || CompositeInteraction<N>;
 template <Interaction N>
 inline constexpr Properties properties_of = [] {
   constexpr bool loss = DensityLoss<N> || EdgeLoss<N>;
-  constexpr Properties of_kinds{.phase_only = !loss && !LinearCoupling<N>,
-                                .steady = !TimeDependentNonlinearity<N> && !NonlocalInteraction<N>,
-                                .commutes_with_potentials = !LinearCoupling<N>,
-                                .conserves_mass = !loss};
+  constexpr bool general = LocalTerm<N> || detail::BringsTerm<N>;
+  constexpr Properties of_kinds{
+      .phase_only = !loss && !LinearCoupling<N> && !general,
+      .steady = !TimeDependentNonlinearity<N> && !NonlocalInteraction<N> && !general,
+      .commutes_with_potentials = !LinearCoupling<N> && !general,
+      .conserves_mass = !loss};
   if constexpr (CubicInteraction<N> || CompositeInteraction<N>) {
     return Properties(N::properties) & of_kinds;
   } else if constexpr (requires { N::properties; }) {

@@ -6,12 +6,27 @@
 
 namespace rotgpe {
 
-/// The kinetic part: k^2 / (2 mass(c)) for component c. No other symbol both factorises by axis and looks
-/// the same in turning coordinates.
+namespace detail {
+
 template <class K>
-concept KineticOperator = detail::SupportedDimension<K::dimension> && requires(const K& kinetic, int c) {
-  { kinetic.components() } -> std::convertible_to<int>;
+concept HasMasses = requires(const K& kinetic, int c) {
   { kinetic.mass(c) } -> std::convertible_to<long double>;
+};
+
+/// An operator that names its own KineticTerm, which is made from it and a Setting.
+template <class K>
+concept BringsKineticTerm = requires {
+  typename K::template KineticTermOn<double>;
+};
+
+}  // namespace detail
+
+/// The kinetic part: k^2 / (2 mass(c)) for component c, or what dispersion() returns. Only the first both
+/// factorises by axis and looks the same in turning coordinates.
+template <class K>
+concept KineticOperator = detail::SupportedDimension<K::dimension> &&
+    (detail::HasMasses<K> || detail::BringsKineticTerm<K>)&&requires(const K& kinetic) {
+  { kinetic.components() } -> std::convertible_to<int>;
 };
 
 /// -Laplacian / (2 m), in the grid's basis.

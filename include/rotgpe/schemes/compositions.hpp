@@ -31,10 +31,11 @@ concept Method = requires(detail::ExampleFlows& flows) {
 
 namespace detail {
 
-/// Emits a splitting over `duration`. make_kick(weight, elapsed) gives the kick for a weight of the table,
-/// after drifts that add up to the fraction `elapsed`.
-template <SplittingTable Split, RealScalar T, Flows<T> F, std::invocable<T, T> MakeKick>
-void split(F& flows, T duration, const MakeKick& make_kick) {
+/// Emits a splitting over `duration`. drift(weight) emits the drift for a weight of the table, and
+/// make_kick(weight, elapsed) gives the kick, after drifts that add up to the fraction `elapsed`.
+template <SplittingTable Split, RealScalar T, Flows<T> F, std::invocable<T> Drift,
+          std::invocable<T, T> MakeKick>
+void split(F& flows, T duration, const Drift& drift, const MakeKick& make_kick) {
   static_assert(check_table<Split>());
   constexpr std::size_t first = Split::kicks.size() > Split::drifts.size() ? 1 : 0;
   long double elapsed = 0;
@@ -42,7 +43,7 @@ void split(F& flows, T duration, const MakeKick& make_kick) {
   for (std::size_t i = first; i < first + Split::drifts.size() + Split::kicks.size(); ++i) {
     if (i % 2 == 0) {
       const long double weight = Split::drifts[i / 2 - first];
-      flows.drift(static_cast<T>(weight) * duration);
+      drift(static_cast<T>(weight));
       elapsed += weight;
       lead = weight - lead;
     } else {
@@ -68,8 +69,17 @@ Kick<T> quadrature_kick(const List& nodes, const List& weights, T t, T h, T scal
 /// Splits the autonomous flow of h sum_k weights[k] H(t + nodes[k] h).
 template <SplittingTable Split, Coefficients List, RealScalar T, Flows<T> F>
 void split_exponential(F& flows, const List& nodes, const List& weights, T t, T h) {
-  split<Split>(flows, static_cast<T>(sum_of(weights)) * h,
-               [&](T weight, T /*elapsed*/) { return quadrature_kick(nodes, weights, t, h, weight * h); });
+  const T duration = static_cast<T>(sum_of(weights)) * h;
+  const auto share = [&](T weight, T /*elapsed*/ = 0) {
+    return quadrature_kick(nodes, weights, t, h, weight * h);
+  };
+  const auto drift = [&](T weight) {
+    if constexpr (TimedFlows<F, T>) {
+      if (flows.needs_drift_times()) return flows.drift_at(share(weight));
+    }
+    flows.drift(weight * duration);
+  };
+  split<Split>(flows, duration, drift, share);
 }
 
 template <SplittingTable Split>
@@ -87,7 +97,9 @@ struct Splitting {
 
   template <RealScalar T, Flows<T> F>
   static void step(F& flows, T t, T h) {
-    detail::split<Split>(flows, h, [&](T weight, T elapsed) { return Kick<T>(t + elapsed * h, weight * h); });
+    detail::split<Split>(
+        flows, h, [&](T weight) { flows.drift(weight * h); },
+        [&](T weight, T elapsed) { return Kick<T>(t + elapsed * h, weight * h); });
   }
 };
 
@@ -117,6 +129,7 @@ struct Bbk {
   static constexpr int transforms_per_step = 2 * detail::transforms_of<Split>;
   static constexpr bool needs_rkn = Split::needs_rkn;
   static constexpr bool needs_potential_commutator = order > 4;
+  static constexpr bool needs_laplacian = true;  // its outer kicks leave A out
 
   template <RealScalar T, Flows<T> F>
   static void step(F& flows, T t, T h) {

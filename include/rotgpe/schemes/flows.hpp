@@ -125,4 +125,16 @@ concept Flows = RealScalar<T> && requires(F& flows, T duration, const Kick<T>& k
   flows.kick(kick);
 };
 
+namespace detail {
+
+/// Flows whose A may depend on time too. Where it does, drift_at() applies the sum of weight A(time) over the
+/// samples.
+template <class F, class T>
+concept TimedFlows = Flows<F, T> && requires(F& flows, const Kick<T>& samples) {
+  { flows.needs_drift_times() } -> std::same_as<bool>;
+  flows.drift_at(samples);
+};
+
+}  // namespace detail
+
 }  // namespace rotgpe

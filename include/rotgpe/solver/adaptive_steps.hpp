@@ -41,8 +41,7 @@ class AdaptiveSteps {
               state,
               monitor,
               *workspace_,
-              {stepper.method(), stepper.crossing_time(), controller_, state.time(), final_time,
-               tolerance.relative_error}};
+              {stepper.method(), controller_, state.time(), final_time, tolerance.relative_error}};
     do {
       while (!call.attempt(call.plan())) continue;
       controller_ = call.policy.controller();
@@ -56,12 +55,12 @@ class AdaptiveSteps {
         : start(size, "a copy for adaptive steps"),
           check(size, "a copy for adaptive steps"),
           probe(engine),
-          sums(engine.sweeper().threads(), discrepancy_sums) {}
+          marginals(engine.sweeper(), engine.components()) {}
 
     Buffer<Complex> start;
     Buffer<Complex> check;
     PhaseProbe<Dim, Real> probe;
-    ThreadSums sums;
+    Marginals<Dim, Real> marginals;
     typename HealthWatch<Dim, Real>::Record health;  // at the start of the block
   };
 
@@ -79,6 +78,8 @@ class AdaptiveSteps {
       stepper.expect_steps(0);
       auto& engine = stepper.engine();
       engine.start(state.values().data(), state.clock());
+      policy.set_crossing_time(stepper.crossing_time());
+      if (work.probe.look_at(engine, work.check.data())) stepper.count_transform();
       const long double size = work.probe.size(engine, state, state.time());
       if (!is_finite(size)) throw NonFiniteError(static_cast<double>(state.time()));
       if (!policy.has_step()) policy.guess_step(size);
@@ -128,7 +129,7 @@ class AdaptiveSteps {
         const std::int64_t steps = block.steps;
         const Clock<T> end = stepper.cross(values, state.clock(), block.to, steps, Pass::watched);
         const Verdict verdict = policy.judge(
-            block, checked ? measure_discrepancy(stepper, state, check, work.sums) : Discrepancy{});
+            block, checked ? measure_discrepancy(stepper, state, check, work.marginals) : Discrepancy{});
         if (verdict == Verdict::accept) {
           state.set_clock(end);
           monitor.count_accepted(steps);

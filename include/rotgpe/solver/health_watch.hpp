@@ -39,7 +39,7 @@ class HealthWatch {
   HealthWatch(Engine<Dim, Real>& engine, const HealthLimits& limits)
       : limits_(limits),
         marginals_(engine.sweeper(), engine.components()),
-        probe_(engine.sweeper(), engine.hamiltonian()) {}
+        probe_(engine.sweeper(), engine.components()) {}
 
   [[nodiscard]] Record& record() { return record_; }
 
@@ -97,16 +97,18 @@ class HealthWatch {
     step_ = std::abs(h);
   }
 
-  void drift(Engine<Dim, Real>& engine, const MethodOutline& method, T duration) {
+  /// `samples` are those of Engine::drift_at(), if the engine needs them. They are used up.
+  void drift(Engine<Dim, Real>& engine, const MethodOutline& method, T duration, Kick<T>* samples) {
     for (int part = 0; part < most_parts && record_.motion.usage_after(duration) > 1; ++part) {
       if (!record_.moved) {
-        const T first = duration / record_.motion.usage_after(duration);
-        pass_drift(engine, first);
-        duration -= first;
+        const T share = 1 / record_.motion.usage_after(duration);
+        const Kick<T> first = samples ? samples->split_off(share) : Kick<T>();
+        pass_drift(engine, share * duration, samples ? &first : nullptr);
+        duration -= share * duration;
       }
       check(engine, method);
     }
-    pass_drift(engine, duration);
+    pass_drift(engine, duration, samples);
     ++record_.drifts;
     ++unprobed_drifts_;
   }
@@ -138,9 +140,9 @@ class HealthWatch {
     return usage;
   }
 
-  void pass_drift(Engine<Dim, Real>& engine, T duration) {
+  void pass_drift(Engine<Dim, Real>& engine, T duration, const Kick<T>* samples) {
     if (std::exchange(cut_a_drift_, false)) transforms_ += 2;
-    engine.drift(duration);
+    samples ? engine.drift_at(*samples) : engine.drift(duration);
     time_ += duration;
     record_.motion.add_drift(duration);
     record_.moved = true;
@@ -161,14 +163,14 @@ class HealthWatch {
     cut_a_drift_ = record_.moved && (cut_a_drift_ || engine.holds_a_drift());
     engine.finish();
     // The equation is asked only at times that the method has asked it at.
-    const Kick<T> frozen(sample_time_, grid_time(engine.grid(), hamiltonian.particle_mass(0)));
+    const Kick<T> frozen(sample_time_, grid_time(hamiltonian));
     processes.collectively([&] { hamiltonian.prepare(frozen, Dim - 1); });
     if (start == Start::unknown) {
       aliased_ = probe_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
                                 lines_per_probe(hamiltonian), checks_);
       ++checks_;
     }
-    if (hamiltonian.interactions().couples_components()) marginals_.remember_masses();
+    if (hamiltonian.any(&TermTraits::mixes_components)) marginals_.remember_masses();
     Health now = health_of(marginals_, hamiltonian.frame().at(sample_time_), limits_);
     now.time = static_cast<double>(time_);
     keep_worst(now, aliased_);
@@ -185,12 +187,15 @@ class HealthWatch {
   }
 
   /// Probing all lines for aliasing costs several stages, so most checks take turns with a few. Only a
-  /// potential can hide on a few lines.
+  /// function of x can hide on a few lines.
   [[nodiscard]] Index lines_per_probe(const Hamiltonian<Dim, Real>& hamiltonian) {
     const bool full = unprobed_drifts_ >= drifts_per_full_probe;
     if (full) unprobed_drifts_ = 0;
-    if (Dim == 1) return full ? 1 : hamiltonian.has_pointwise_potential() ? 4 : 8;
-    return full && hamiltonian.has_pointwise_potential() ? 1 : 16;
+    bool may_hide = hamiltonian.potential().any(&PotentialSum<Dim, Real>::has_function);
+    for (const auto& term : hamiltonian.terms())
+      may_hide = may_hide || (term->traits().between_points && !term->as_phase());
+    if (Dim == 1) return full ? 1 : may_hide ? 4 : 8;
+    return full && may_hide ? 1 : 16;
   }
 
   void book(Health now, const MethodOutline& method, const Health& inherited) {

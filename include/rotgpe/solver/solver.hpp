@@ -1,8 +1,7 @@
 #pragma once
 
 #include <rotgpe/schemes/splitting_tables.hpp>
-#include <rotgpe/solver/adaptive_steps.hpp>
-#include <rotgpe/solver/fixed_steps.hpp>
+#include <rotgpe/solver/integrator.hpp>
 
 namespace rotgpe {
 namespace detail {
@@ -16,6 +15,12 @@ struct RefusedMethod {
   using type = Splitting<Prk6>;
 };
 
+template <class E>
+concept HasLaplacian = HasMasses<std::remove_cvref_t<decltype(std::declval<const E&>().kinetic())>>;
+
+template <class M>
+concept NeedsLaplacian = M::needs_potential_commutator || M::needs_laplacian;
+
 }  // namespace detail
 
 /// Sixth order for every equation: Splitting<Rkn6> where the RKN condition holds, else Splitting<Prk6>.
@@ -28,12 +33,16 @@ using DefaultMethod = Splitting<std::conditional_t<E::properties.phase_only, Rkn
 template <class E, RealScalar Real = double, Method M = DefaultMethod<E>>
 requires EquationIn<E, E::dimension>
 class Solver {
+  static_assert(!M::needs_rkn || E::properties.phase_only,
+                "rotgpe: this splitting loses its order under a loss or a Rabi coupling, a local term or a "
+                "dispersion; use "
+                "Splitting<Prk6>, Splitting<Rkn4> or Splitting<KahanLi8>");
   static_assert(
-      !M::needs_rkn || E::properties.phase_only,
-      "rotgpe: this splitting loses its order under a loss or a Rabi coupling; use Splitting<Prk6>, "
-      "Splitting<Rkn4> or Splitting<KahanLi8>");
+      !detail::NeedsLaplacian<M> || detail::HasLaplacian<E>,
+      "rotgpe: Bbk loses its order under a dispersion; use the default method, or Cfqm<Cf6_6, Prk6>");
   static_assert(
-      !M::needs_potential_commutator || (E::properties.steady && E::properties.commutes_with_potentials),
+      !M::needs_potential_commutator || !detail::HasLaplacian<E> ||
+          (E::properties.steady && E::properties.commutes_with_potentials),
       "rotgpe: Bbk loses its sixth order under a Rabi coupling, or an interaction that depends on time "
       "or turns; use the default method, Splitting<Prk6> or Cfqm<Cf6_6, Prk6>");
 
@@ -46,21 +55,22 @@ class Solver {
 
   // A template, or clang 14 would also take braced options for a method.
   template <std::same_as<M> Given>
-  Solver(const Grid<Dim, Real>& grid, const E& equation, Given method, SolverOptions options = {})
-      : stepper_(grid, equation, method, std::move(options)) {}
+  Solver(const Grid<Dim, Real>& grid, const E& equation, Given /*method*/, SolverOptions options = {})
+      : integrator_(grid, detail::Model<Dim, Real>(equation), detail::erase_method<M, T>(),
+                    std::move(options)) {}
 
   Solver(const Grid<Dim, Real>& grid, const E& equation, SolverOptions options = {})
       : Solver(grid, equation, M{}, std::move(options)) {}
 
-  [[nodiscard]] const Grid<Dim, Real>& grid() const { return stepper_.grid(); }
+  [[nodiscard]] const Grid<Dim, Real>& grid() const { return integrator_.grid(); }
 
   /// Forward and inverse d-dimensional transforms of all steps and error checks so far; health aside.
-  [[nodiscard]] std::int64_t transforms() const { return stepper_.transforms(); }
+  [[nodiscard]] std::int64_t transforms() const { return integrator_.transforms(); }
 
   /// Takes equal steps from the state's time to exactly `final_time`, which may be earlier.
   template <Observer<State<Dim, Real>> O = detail::NoObserver>
   Report advance(State<Dim, Real>& state, T final_time, Steps steps, O&& observer = {}) {
-    return fixed_steps_.run(stepper_, state, final_time, steps, monitor(state, final_time, observer));
+    return integrator_.advance(state, final_time, steps, detail::watchers_of<State<Dim, Real>>(observer));
   }
 
   /// The same with steps that it chooses itself, at the cost of two more fields. The tolerance is for this
@@ -68,13 +78,13 @@ class Solver {
   /// Throws StepSizeError if no step meets it. After any exception the state is the last accepted one.
   template <Observer<State<Dim, Real>> O = detail::NoObserver>
   Report advance(State<Dim, Real>& state, T final_time, Tolerance tolerance, O&& observer = {}) {
-    return adaptive_steps_.run(stepper_, state, final_time, tolerance, monitor(state, final_time, observer));
+    return integrator_.advance(state, final_time, tolerance, detail::watchers_of<State<Dim, Real>>(observer));
   }
 
   /// What goes with the last accepted state of an adaptive run, also inside an observer. Another solver that
   /// is given both takes the same steps to the same final time.
-  [[nodiscard]] StepController controller() const { return adaptive_steps_.controller(); }
-  void set_controller(const StepController& controller) { adaptive_steps_.set_controller(controller); }
+  [[nodiscard]] StepController controller() const { return integrator_.controller(); }
+  void set_controller(const StepController& controller) { integrator_.set_controller(controller); }
 
   /// A mistake, and its remedy.
   template <class Number, class... O>
@@ -92,20 +102,15 @@ class Solver {
   /// One step of length h, which moves the state's time and angle on.
   void step(State<Dim, Real>& state, T h) { state.set_clock(step(values_of(state), state.clock(), h)); }
 
-  /// The kinetic part alone, over `duration`. The clock stays.
-  void drift(State<Dim, Real>& state, T duration) { drift(values_of(state), duration); }
+  /// The kinetic part alone, frozen at the state's clock, over `duration`. The clock stays.
+  void drift(State<Dim, Real>& state, T duration) { drift(values_of(state), state.clock(), duration); }
 
   /// The pointwise part alone, frozen at the state's clock, over `duration`. The clock stays.
   void kick(State<Dim, Real>& state, T duration) { kick(values_of(state), state.clock(), duration); }
 
   /// The time and the angle `duration` after `clock`, under the equation's rotation. Collective.
   [[nodiscard]] Clock<T> clock_after(const Clock<T>& clock, T duration) const {
-    Clock<T> after;
-    grid().distribution().collectively([&] {
-      const detail::Frame<T> frame{stepper_.engine().frame().rotation, detail::require_valid<Dim>(clock)};
-      after = frame.at(clock.time + detail::require_finite("the duration", duration));
-    });
-    return after;
+    return integrator_.clock_after(clock, duration);
   }
 
   // The same three on a bare array, of any kind that borrow_state() takes, in Lagrangian coordinates.
@@ -113,29 +118,26 @@ class Solver {
   /// Returns the clock after the step, which the next call needs: a clock of the time alone has the angle 0.
   template <detail::FieldReference<Real> Array>
   [[nodiscard]] Clock<T> step(Array&& values, const Clock<T>& clock, T h) {
-    Clock<T> after;
-    run_flows(
-        values, clock, h,
-        [&] {
-          after = stepper_.engine().frame().at(clock.time + h);
-          stepper_.rehearse(clock.time, h);
-        },
-        [&] { stepper_.step(clock.time, h, detail::Pass::unwatched); });
-    return after;
+    return run(detail::SingleFlow::step, values, clock, h);
   }
 
   template <detail::FieldReference<Real> Array>
+  void drift(Array&& values, const Clock<T>& clock, T duration) {
+    run(detail::SingleFlow::drift, values, clock, duration);
+  }
+
+  /// A Laplacian is the same at every clock.
+  template <detail::FieldReference<Real> Array>
   void drift(Array&& values, T duration) {
-    run_flows(
-        values, {}, duration, [] {}, [&] { stepper_.engine().drift(duration); });
+    static_assert(
+        detail::HasLaplacian<E>,
+        "rotgpe: a dispersion depends on the time and the angle; write drift(values, clock, duration)");
+    drift(values, {}, duration);
   }
 
   template <detail::FieldReference<Real> Array>
   void kick(Array&& values, const Clock<T>& clock, T duration) {
-    const Kick<T> frozen(clock.time, duration);
-    run_flows(
-        values, clock, duration, [&] { stepper_.engine().rehearse(frozen); },
-        [&] { stepper_.engine().kick(frozen); });
+    run(detail::SingleFlow::kick, values, clock, duration);
   }
 
   // A mistake, and its remedy.
@@ -152,45 +154,30 @@ class Solver {
   }
 
   template <detail::ColumnMajorMatrix Array>
+  void drift(Array&& /*values*/, const Clock<T>& /*clock*/, T /*duration*/) {
+    detail::refuse_column_major<Array>();
+  }
+
+  template <detail::ColumnMajorMatrix Array>
   void kick(Array&& /*values*/, const Clock<T>& /*clock*/, T /*duration*/) {
     detail::refuse_column_major<Array>();
   }
 
  private:
-  template <Observer<State<Dim, Real>> O>
-  detail::Monitor<Dim, Real> monitor(const State<Dim, Real>& state, T final_time, O& observer) {
-    return {stepper_, detail::watchers_of<State<Dim, Real>>(observer), state.time(), final_time};
-  }
-
   typename State<Dim, Real>::Values values_of(State<Dim, Real>& state) const {
-    stepper_.require_matching(state, state.time());
+    integrator_.require_matching(state);
     return state.values();
   }
 
   template <detail::FieldReference<Real> Array>
-  void run_flows(Array&& values, const Clock<T>& clock, T duration, detail::FunctionRef<void()> check,
-                 detail::FunctionRef<void()> flows) {
-    auto& engine = stepper_.engine();
-    std::span<std::complex<Real>> field;
-    grid().distribution().collectively([&] {
-      grid().distribution().require_same("the duration", detail::require_finite("the duration", duration));
-      field = detail::checked_field(values, grid(), engine.components());
-      engine.start(field.data(), detail::require_valid<Dim>(clock));
-      check();
-    });
-    stepper_.expect_steps(0);
-    try {
-      flows();
-      engine.finish();
-    } catch (...) {
-      detail::spoil(field.data(), std::ssize(field));
-      throw;
-    }
+  Clock<T> run(detail::SingleFlow flow, Array&& values, const Clock<T>& clock, T duration) {
+    const auto checked = [&](int components) -> std::span<std::complex<Real>> {
+      return detail::checked_field(values, grid(), components);
+    };
+    return integrator_.run(flow, checked, clock, duration);
   }
 
-  detail::Stepper<Dim, Real> stepper_;
-  detail::FixedSteps<Dim, Real> fixed_steps_;
-  detail::AdaptiveSteps<Dim, Real> adaptive_steps_;
+  detail::Integrator<Dim, Real> integrator_;
 };
 
 template <int Dim, RealScalar Real, EquationIn<Dim> E>

@@ -42,9 +42,8 @@ class StepPolicy {
 
  public:
   /// Goes on from `last` as far as that fits this call. The two times differ.
-  StepPolicy(const MethodOutline& method, T crossing_time, const StepController& last, T time, T final_time,
-             Wide tolerance)
-      : method_(method), crossing_time_(crossing_time), now_(last) {
+  StepPolicy(const MethodOutline& method, const StepController& last, T time, T final_time, Wide tolerance)
+      : method_(method), now_(last) {
     const bool follows = last.time == time && last.next_step > 0 && last.tolerance > 0 && span() > 0;
     if (follows && last.final_time == final_time && last.tolerance == tolerance) return;
     const Wide last_rate = follows ? rate() : 0;
@@ -56,6 +55,8 @@ class StepPolicy {
 
   [[nodiscard]] const StepController& controller() const { return now_; }
   [[nodiscard]] bool has_step() const { return now_.next_step > 0; }
+
+  void set_crossing_time(Wide time) { crossing_time_ = time; }
 
   /// `size` is that of the pointwise terms.
   void guess_step(Wide size) {
@@ -241,7 +242,7 @@ class StepPolicy {
   }
 
   MethodOutline method_;
-  Wide crossing_time_;
+  Wide crossing_time_ = 0;
   StepController now_;
 };
 

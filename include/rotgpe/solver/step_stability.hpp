@@ -14,7 +14,7 @@ namespace rotgpe::detail {
 
 /// The frequencies of a problem on a grid.
 struct Frequencies {
-  double kinetic = 0;    ///< the largest k^2 / (2 m)
+  double kinetic = 0;    ///< the range of the kinetic energy
   double nonlinear = 0;  ///< the largest |n f'(n)|
   double trap = 0;       ///< that of the potential's curvature across the cloud
 };
@@ -29,28 +29,30 @@ Frequencies highest_frequencies(const Frequencies& so_far, const std::vector<Tra
   const auto raise = [&](std::size_t which, long double value) {
     if (is_finite(value)) largest[which] = std::max(largest[which], value);
   };
-  T squared_wavenumber = 0;
-  for (int l = 0; l < Dim; ++l) {
-    if (grid.axis(l).points > 1) squared_wavenumber += std::pow(T{grid.axis(l).highest_wavenumber()}, 2);
-  }
-  Point<Dim, T> last_force = Point<Dim, T>::Zero();
+  std::array<T, slot(Dim)> last_impulse{};
   for (std::size_t i = 0; i < tracers.size(); ++i) {
     const Tracer<Dim, Real>& tracer = tracers[i];
-    const T mass = hamiltonian.particle_mass(tracer.component);
-    raise(0, squared_wavenumber / (2 * mass));
-    raise(1, tracer.nonlinear_energy);
-    const auto& kick = hamiltonian.kick();
-    const Point<Dim, T> force =
-        hamiltonian.potential(tracer.component).impulse(tracer.xi, kick, grid) / kick.weight;
-    if (i > 0 && tracers[i - 1].component == tracer.component && tracers[i - 1].xi != tracer.xi) {
-      const Point<Dim, T> way = (tracer.xi - tracers[i - 1].xi).template cast<T>();
-      raise(2, std::sqrt(std::max((force - last_force).dot(way), T(0)) / (mass * way.squaredNorm())));
+    const auto& scales = hamiltonian.kinetic().scales(tracer.component);
+    const auto impulse = hamiltonian.potential().of(tracer.component).impulse(tracer.xi, grid);
+    T bandwidth = 0;
+    T work = 0;
+    T inertia = 0;
+    for (int l = 0; l < Dim; ++l) {
+      const T way =
+          i > 0 && tracers[i - 1].component == tracer.component ? tracer.xi[l] - tracers[i - 1].xi[l] : 0;
+      if (grid.axis(l).points > 1) bandwidth += scales.bandwidths[slot(l)];
+      work += (impulse[slot(l)] - last_impulse[slot(l)]) * way / hamiltonian.kick().weight;
+      inertia += scales.masses[slot(l)] * way * way;
     }
-    last_force = force;
+    raise(0, bandwidth);
+    raise(1, tracer.nonlinear_energy);
+    if (work > 0) raise(2, std::sqrt(work / inertia));
+    last_impulse = impulse;
   }
   grid.distribution().maximum(largest);
   return {static_cast<double>(largest[0]), static_cast<double>(largest[1]), static_cast<double>(largest[2])};
 }
+
 /// S_j = |sum b_i exp(2 pi i j c_i)| over the kicks' weights b_i and places c_i.
 inline double resonance_strength(const MethodOutline& method, int j) {
   std::complex<double> sum = 0;

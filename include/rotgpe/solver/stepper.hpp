@@ -16,29 +16,28 @@ enum class Pass {
   watched
 };
 
-/// A method on the engine, with the method's type erased so that the drivers compile once per grid type.
+/// A method on the engine.
 template <int Dim, RealScalar Real>
 class Stepper {
   using T = Time<Real>;
   using Complex = std::complex<Real>;
 
  public:
-  template <EquationIn<Dim> E, Method M>
-  Stepper(const Grid<Dim, Real>& grid, const E& equation, M /*method*/, SolverOptions options)
+  Stepper(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, const ErasedMethod<T>& method,
+          SolverOptions options)
       : options_(std::move(options)),
-        engine_(grid, equation, options_.threads),
-        method_(outline_of<M>()),
-        step_([](Relay& flows, T t, T h) { M::step(flows, t, h); }) {
+        engine_(grid, model, options_.threads),
+        method_(outline_of(method, engine_.has_unsteady_drift())),
+        step_(method.step) {
     grid.distribution().collectively([&] {
       require_valid(options_.health_limits);
       require_at_least("backup_bytes", options_.backup_bytes, 0);
     });
-    for (int l = 0; l < Dim; ++l) {
-      const Axis<Real> axis = grid.axis(l);
-      for (int c = 0; c < equation.components() && axis.points > 1; ++c) {
-        const T speed = axis.highest_wavenumber() / static_cast<T>(equation.kinetic().mass(c));
-        crossing_time_ = std::min(crossing_time_, axis.half_width / speed);
-      }
+    if ((method_.has_commutators && engine_.needs_drift_times()) ||
+        (method_.has_quadratures && method_.has_untimed_drifts && engine_.has_unsteady_drift())) {
+      reject("this method loses its order under a dispersion, because its kicks have ",
+             method_.has_commutators ? "commutators" : "several samples and its drifts none",
+             "; use a Splitting or a Cfqm");
     }
     if (options_.check_health) watch_.emplace(engine_, options_.health_limits);
     if (options_.planning == Planning::measure) measure_plans();
@@ -59,8 +58,22 @@ class Stepper {
   }
   void count_transform() { ++other_transforms_; }
 
-  /// The shortest time in which a wave that the grid resolves gets from the centre to the edge.
-  [[nodiscard]] T crossing_time() const { return crossing_time_; }
+  /// The shortest time in which a wave that the grid resolves gets from the centre to the edge, as the engine
+  /// was started.
+  [[nodiscard]] T crossing_time() {
+    std::array<T, slot(Dim)> band{};
+    for (int l = 0; l < Dim; ++l)
+      band[slot(l)] = grid().axis(l).points > 1 ? grid().axis(l).highest_wavenumber() : 0;
+    const Pose<Dim, T> pose = engine_.frame().template pose<Dim>(engine_.frame().start.time);
+    T shortest = std::numeric_limits<T>::max();
+    for (int c = 0; c < engine_.components(); ++c) {
+      const auto speed = engine_.hamiltonian().kinetic().top_speed(c, band, pose);
+      for (std::size_t l = 0; l < slot(Dim); ++l) {
+        if (speed[l] > 0) shortest = std::min(shortest, grid().half_widths()[l] / speed[l]);
+      }
+    }
+    return shortest;
+  }
 
   /// Checks the input of a call. Collective.
   void require_fits(const State<Dim, Real>& state, T final_time) const {
@@ -134,38 +147,53 @@ class Stepper {
   }
 
  private:
-  /// The flows of one step.
-  struct Relay {
-    Stepper& stepper;
-    Pass pass;
-    T lag = 0;  // of the kicks' weights behind the drifts
-
-    void drift(T duration) {
-      lag += duration;
-      if (pass == Pass::rehearsal) return;
-      is_watched() ? stepper.watch_->drift(stepper.engine_, stepper.method_, duration)
-                   : stepper.engine_.drift(duration);
+  /// Passes the flows of one step on. Each kick takes B at the time that the drifts have reached, so unless
+  /// the method says otherwise, each drift takes A at the time that the kicks have reached. Time is then two
+  /// variables of an autonomous system, and a general splitting keeps its order.
+  struct Relay final : FlowSink<T> {
+    Relay(Stepper& owner, Pass purpose, T t) : stepper(owner), pass(purpose), start(t) {
+      this->needs_drift_times = stepper.engine_.needs_drift_times();
     }
 
-    void kick(const Kick<T>& kick) {
-      if (kick.has_lead()) return pass_on(kick);
+    void drift(T duration, const Kick<T>* samples) override {
+      lag += duration;
+      if (!this->needs_drift_times) return pass_drift(duration, nullptr);
+      Kick<T> timed = samples ? *samples : Kick<T>(start + kicked, duration);
+      pass_drift(duration, &timed);
+    }
+
+    void kick(const Kick<T>& kick) override {
+      if (kick.has_lead()) return pass_kick(kick);
       Kick<T> led = kick;
       led.set_lead(lag);
-      pass_on(led);
+      pass_kick(led);
     }
 
-    void pass_on(const Kick<T>& kick) {
+    void pass_drift(T duration, Kick<T>* samples) {
+      if (is_watched()) return stepper.watch_->drift(stepper.engine_, stepper.method_, duration, samples);
+      if (pass != Pass::rehearsal)
+        return samples ? stepper.engine_.drift_at(*samples) : stepper.engine_.drift(duration);
+      if (samples) stepper.engine_.rehearse_drift(*samples);
+    }
+
+    void pass_kick(const Kick<T>& kick) {
       lag -= kick.weight();
-      if (pass == Pass::rehearsal) return stepper.engine_.rehearse(kick);
-      is_watched() ? stepper.watch_->kick(stepper.engine_, stepper.method_, kick)
-                   : stepper.engine_.kick(kick);
+      kicked += kick.weight();
+      if (is_watched()) return stepper.watch_->kick(stepper.engine_, stepper.method_, kick);
+      pass == Pass::rehearsal ? stepper.engine_.rehearse(kick) : stepper.engine_.kick(kick);
     }
 
     [[nodiscard]] bool is_watched() const { return pass == Pass::watched && stepper.watch_; }
+
+    Stepper& stepper;
+    Pass pass;
+    T start;
+    T kicked = 0;
+    T lag = 0;  // of the kicks' weights behind the drifts
   };
 
   void relay(Pass pass, T t, T h) {
-    Relay flows{*this, pass};
+    Relay flows(*this, pass, t);
     step_(flows, t, h);
   }
 
@@ -179,8 +207,7 @@ class Stepper {
   std::optional<HealthWatch<Dim, Real>> watch_;
   MethodOutline method_;
   std::int64_t other_transforms_ = 0;
-  void (*step_)(Relay&, T, T);
-  T crossing_time_ = std::numeric_limits<T>::max();
+  void (*step_)(FlowSink<T>&, T, T);
   bool plans_measured_ = false;
   bool phase_tried_ = false;
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 #include <rotgpe/analysis/marginals.hpp>
-#include <rotgpe/engine/hamiltonian.hpp>
+#include <rotgpe/terms/hamiltonian.hpp>
 #include <vector>
 
 namespace rotgpe::detail {
@@ -12,22 +12,23 @@ namespace rotgpe::detail {
 template <int Dim, RealScalar Real>
 struct Tracer {
   using T = Time<Real>;
+  using PerAxis = std::array<T, slot(Dim)>;
 
   int component = 0;
   Point<Dim, Real> xi;
-  Point<Dim, T> k = Point<Dim, T>::Zero();
-  Point<Dim, T> first_speed = Point<Dim, T>::Zero();       ///< |k| at its start
-  Point<Dim, T> mean_field_slope = Point<Dim, T>::Zero();  ///< grad f there
-  T nonlinear_energy = 0;                                  ///< |n f'(n)| there
+  PerAxis k{};
+  PerAxis first_k{};
+  PerAxis mean_field_slope{};  ///< grad f at its start
+  T nonlinear_energy = 0;      ///< |n f'(n)| there
 
   /// It stays between the grid's outermost points.
-  void fly(T duration_per_mass, const Grid<Dim, Real>& grid) {
+  void fly(T duration, const PerAxis& velocity, const Grid<Dim, Real>& grid) {
     for (int l = 0; l < Dim; ++l) {
       const Axis<Real> axis = grid.axis(l);
-      T place = xi[l] + duration_per_mass * k[l];
+      T place = xi[l] + duration * velocity[slot(l)];
       if (std::abs(place) > axis.half_width && axis.basis == Basis::fourier)
         place = std::remainder(place, 2 * T{axis.half_width});
-      if (std::abs(place) > axis.half_width) k[l] = -k[l];
+      if (std::abs(place) > axis.half_width) k[slot(l)] = -k[slot(l)];
       xi[l] = std::clamp(static_cast<Real>(place), axis.coordinate(0), axis.coordinate(axis.points - 1));
     }
   }
@@ -64,8 +65,8 @@ class TracerPlacement {
         const std::optional<Index> offset = densest(source, l, slice - (l == 0 ? grid_.slab().start : 0));
         if (!offset) continue;
         Tracer<Dim, Real>& tracer = tracers.emplace_back(tracer_at(*offset, component, source));
-        if (share != T(0.5)) tracer.k[l] = (share < T(0.5) ? -direction : direction) * bandwidth;
-        tracer.first_speed = tracer.k.cwiseAbs();
+        if (share != T(0.5)) tracer.k[slot(l)] = (share < T(0.5) ? -direction : direction) * bandwidth;
+        tracer.first_k = tracer.k;
       }
     }
   }
@@ -98,8 +99,8 @@ class TracerPlacement {
       const Index stride = strides_[slot(l)];
       const Index next = offset / stride % counts_[slot(l)] == 0 ? offset + stride : offset - stride;
       const T way = next > offset ? grid_.axis(l).spacing() : -grid_.axis(l).spacing();
-      tracer.k[l] = std::arg(times(std::conj(psi), std::complex<T>(fields_[slot(source)][next]))) / way;
-      tracer.mean_field_slope[l] = (mean_field_at(next, component) - here) / way;
+      tracer.k[slot(l)] = std::arg(times(std::conj(psi), std::complex<T>(fields_[slot(source)][next]))) / way;
+      tracer.mean_field_slope[slot(l)] = (mean_field_at(next, component) - here) / way;
     }
     return tracer;
   }
@@ -115,10 +116,17 @@ class TracerPlacement {
                                 .origin = origin,
                                 .xi = &along,
                                 .fields = pointers_.data()};
-    Real potential = 0;
-    hamiltonian_.write_potential(point, component, &potential);
-    hamiltonian_.write_phases(point, phases_.data(), 1);
-    return (phases_[slot(component)] - potential) / hamiltonian_.kick().weight;
+    hamiltonian_.write_phases(Domain::points, point, {phases_.data(), 1}, nonlinear_terms);
+    T mean_field = phases_[slot(component)];
+    if (hamiltonian_.has_flows()) {
+      // Any other term counts with its mean over the components.
+      std::array<std::complex<Real>, most_components> images{};
+      hamiltonian_.apply_others(Domain::points, point, {images.data(), 1}, nonlinear_terms);
+      const T density = sum_of_squares(values_.data(), marginals_.components());
+      if (density > 0)
+        mean_field += real_overlap(point, {images.data(), 1}, marginals_.components()) / density;
+    }
+    return mean_field / hamiltonian_.kick().weight;
   }
 
   Hamiltonian<Dim, Real>& hamiltonian_;

@@ -14,6 +14,8 @@ class AxisTransform {
  public:
   using Complex = std::complex<Real>;
 
+  AxisTransform() = default;
+
   AxisTransform(const Axis<Real>& axis, Index lines, unsigned effort = FFTW_ESTIMATE)
       : axis_(axis), lines_(lines) {
     Buffer<Complex> in(lines * axis.points);
@@ -94,7 +96,7 @@ class AxisTransform {
   }
 
   Axis<Real> axis_;
-  Index lines_;
+  Index lines_ = 0;
   FftwPlan<Real> forward_;
   FftwPlan<Real> backward_;
   FftwPlan<Real> cosine_sum_;

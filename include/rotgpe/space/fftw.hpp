@@ -61,6 +61,17 @@ bool has_plan_alignment(const std::complex<Real>* values) {
   return Fftw<Real>::alignment_of(fftw_reals(values)) == 0;
 }
 
+/// The first multiple of `step` from `least` on that has no prime factor above `largest_prime`.
+inline Index fast_length(Index least, Index step, Index largest_prime) {
+  for (Index length = round_up(least, step);; length += step) {
+    Index rest = length;
+    for (Index factor = 2; factor <= largest_prime; ++factor) {
+      while (rest % factor == 0) rest /= factor;
+    }
+    if (rest == 1) return length;
+  }
+}
+
 /// Owns an FFTW plan, made and destroyed under the planner's lock.
 template <RealScalar Real>
 class FftwPlan {

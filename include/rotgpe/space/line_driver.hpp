@@ -66,9 +66,10 @@ struct Batch {
   Index length = 0;
   int thread = 0;
   Complex* const* fields = nullptr;
-  Complex* scratch = nullptr;  ///< room for one full batch
+  Complex* const* spectra = nullptr;  ///< room for one full batch of each field that the driver is made for
   Prefetcher* prefetcher = nullptr;
 
+  [[nodiscard]] Complex* scratch() const { return spectra[0]; }
   [[nodiscard]] Complex* lines(Index field) const { return fields[field]; }
   [[nodiscard]] Complex* line(Index field, Index i) const { return fields[field] + i * length; }
 };
@@ -85,6 +86,8 @@ class LineDriver {
   /// Visitors call Prefetcher::dose() about this often per batch and field.
   static constexpr Index doses_per_batch = 6;
 
+  LineDriver() = default;
+
   /// For lines of `length`, of which at most `adjacent` follow each other in memory.
   LineDriver(Index length, Index adjacent, Index fields, int threads)
       : length_(length),
@@ -97,8 +100,11 @@ class LineDriver {
         tile_stride_(padded(tile_lines_ * pitch_)),
         workers_(slot(threads)) {
     for (Worker& worker : workers_) {
-      worker.memory = Buffer<Complex>(fields * tile_stride_ + batch_lines_ * length);
-      worker.fields.resize(slot(fields));
+      const Index batch_stride = padded(batch_lines_ * length);
+      worker.memory = Buffer<Complex>(fields * (tile_stride_ + batch_stride));
+      worker.fields = worker.spectra = std::vector<Complex*>(slot(fields));
+      for (Index f = 0; f < fields; ++f)
+        worker.spectra[slot(f)] = tile(worker, slot(fields)) + f * batch_stride;
     }
   }
 
@@ -128,6 +134,7 @@ class LineDriver {
   struct alignas(cache_line_bytes) Worker {
     Buffer<Complex> memory;
     std::vector<Complex*> fields;
+    std::vector<Complex*> spectra;
     Prefetcher prefetcher;
   };
 
@@ -173,9 +180,8 @@ class LineDriver {
 
   void visit(const Job& job, Index first, Index count) {
     Worker& worker = workers_[slot(job.thread)];
-    Complex* scratch = tile(worker, job.fields.size());
-    job.visit(
-        {job.skipped + first, count, length_, job.thread, worker.fields.data(), scratch, &worker.prefetcher});
+    job.visit({job.skipped + first, count, length_, job.thread, worker.fields.data(), worker.spectra.data(),
+               &worker.prefetcher});
   }
 
   void run_contiguous(const Job& job, Index piece) {
@@ -230,11 +236,11 @@ class LineDriver {
     }
   }
 
-  Index length_;
-  Index batch_lines_;
-  Index tile_lines_;
-  Index pitch_;  // from line to line in a tile
-  Index tile_stride_;
+  Index length_ = 0;
+  Index batch_lines_ = 0;
+  Index tile_lines_ = 0;
+  Index pitch_ = 0;  // from line to line in a tile
+  Index tile_stride_ = 0;
   std::vector<Worker> workers_;
 };
 

@@ -33,36 +33,52 @@ class Sweeper {
   using Complex = std::complex<Real>;
   using Visitor = typename LineDriver<Real>::Visitor;
 
-  /// `threads` = 0 takes what is available.
-  Sweeper(const Grid<Dim, Real>& grid, Index fields, int threads = 0)
-      : grid_(grid), home_(slot(fields)), current_(slot(fields)), transposers_(slot(fields)) {
+  /// For up to this many `fields`. `threads` = 0 takes what is available. The first `periodic_axes` get
+  /// Fourier transforms even between walls.
+  Sweeper(const Grid<Dim, Real>& grid, Index fields, int threads = 0, int periodic_axes = 0)
+      : grid_(grid),
+        home_(slot(fields)),
+        current_(slot(fields)),
+        transposers_(slot(fields)),
+        bound_(slot(fields)) {
     const auto& processes = grid.distribution();
     processes.collectively([&] {
       threads_ = useful_threads(threads, processes.default_threads(), Dim > 1 ? grid.local_size() : 0);
-      for (int l = 0; l < Dim; ++l) add_axis(l, fields);
+      for (int l = 0; l < Dim; ++l) add_axis(l, fields, l < periodic_axes);
     });
   }
 
   [[nodiscard]] const Grid<Dim, Real>& grid() const { return grid_; }
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] Index batch_lines(int axis) const { return axes_[slot(axis)].driver.batch_lines(); }
+  [[nodiscard]] Index longest_line() const {
+    return *std::max_element(grid_.points().begin(), grid_.points().end());
+  }
   [[nodiscard]] const AxisTransform<Real>& transform(int axis) const { return axes_[slot(axis)].transform; }
+
+  /// In values, of any axis.
+  [[nodiscard]] Index largest_batch() const {
+    Index size = 0;
+    for (int l = 0; l < Dim; ++l) size = std::max(size, batch_lines(l) * grid_.points()[slot(l)]);
+    return size;
+  }
 
   /// Replaces FFTW's guessed plans by measured ones: up to a quarter faster, for about 0.1 s per length.
   void measure_plans() {
     for (int l = 0; l < Dim; ++l) {
-      axes_[slot(l)].transform = AxisTransform<Real>(grid_.axis(l), batch_lines(l), FFTW_MEASURE);
+      axes_[slot(l)].transform = AxisTransform<Real>(transform(l).axis(), batch_lines(l), FFTW_MEASURE);
     }
   }
 
   /// Takes fields that follow each other in memory. They are in no defined order until release().
-  void bind(Complex* fields) {
-    for (Complex*& field : home_) field = std::exchange(fields, fields + grid_.local_size());
-    abandon();
-  }
+  void bind(Complex* fields) { bind({fields}, std::ssize(home_)); }
 
-  void bind(std::span<Complex* const> fields) {
-    std::copy_n(fields.begin(), home_.size(), home_.begin());
+  /// The same for `count` fields from each of several arrays.
+  void bind(std::initializer_list<Complex*> arrays, Index count) {
+    bound_ = 0;
+    for (Complex* array : arrays) {
+      for (Index f = 0; f < count; ++f) home_[bound_++] = array + f * grid_.local_size();
+    }
     abandon();
   }
 
@@ -83,18 +99,18 @@ class Sweeper {
     auto& along_columns = axes_[1].driver;
     grid_.distribution().collectively([&] {
       if (planes < 4 * threads_ && planes % threads_ != 0) {
-        if (first) along_rows.run(current_, layout(2), Access::update, first);
-        along_columns.run(current_, layout(1), Access::update, middle);
-        if (last) along_rows.run(current_, layout(2), Access::update, last);
+        if (first) along_rows.run(bound(), layout(2), Access::update, first);
+        along_columns.run(bound(), layout(1), Access::update, middle);
+        if (last) along_rows.run(bound(), layout(2), Access::update, last);
         return;
       }
       parallel_for(planes, threads_, [&](Index begin, Index end, int thread) {
         for (Index plane = begin; plane < end; ++plane) {
           if (first)
-            along_rows.run_on(thread, current_, {rows, columns, 1}, plane * rows, Access::update, first);
-          along_columns.run_on(thread, current_, {1, rows, columns}, plane * columns, Access::update, middle);
+            along_rows.run_on(thread, bound(), {rows, columns, 1}, plane * rows, Access::update, first);
+          along_columns.run_on(thread, bound(), {1, rows, columns}, plane * columns, Access::update, middle);
           if (last)
-            along_rows.run_on(thread, current_, {rows, columns, 1}, plane * rows, Access::update, last);
+            along_rows.run_on(thread, bound(), {rows, columns, 1}, plane * rows, Access::update, last);
         }
       });
     });
@@ -116,6 +132,13 @@ class Sweeper {
     arrange_for(axis);
     run(axis, Access::read, visit);
     abandon();
+  }
+
+  /// The same, line by line.
+  void read_lines(const Complex* fields, int axis, FunctionRef<void(const Line<Dim, Real>&)> visit) {
+    read(fields, axis, [&](const Batch<Real>& batch) {
+      for (Index i = 0; i < batch.count; ++i) visit(line(axis, batch, i));
+    });
   }
 
   /// The number of lines along `axis` that this process visits.
@@ -166,7 +189,7 @@ class Sweeper {
 
   [[nodiscard]] LineLayout layout(int axis) const { return layout_in(axes_[slot(axis)].block, axis); }
 
-  void add_axis(int l, Index fields) {
+  void add_axis(int l, Index fields, bool periodic) {
     Block block;
     for (int m = 0; m < Dim; ++m) block[slot(m)] = {0, grid_.axis(m).points};
     if constexpr (Dim > 1) {
@@ -179,21 +202,25 @@ class Sweeper {
       if (l == 2) adjacent = grid_.points()[1];  // sweep_planes() takes one plane at a time
     }
     const Axis<Real> axis = grid_.axis(l);
-    LineDriver<Real> driver(axis.points, adjacent, fields, threads_);
-    AxisTransform<Real> transform(axis, driver.batch_lines());
-    Buffer<Real> coordinates(axis.points);
-    for (Index j = 0; j < axis.points; ++j) coordinates[j] = axis.coordinate(j);
-    axes_.push_back({block, std::move(driver), std::move(transform), std::move(coordinates)});
+    AxisWork& work = axes_[slot(l)];
+    work.block = block;
+    work.driver = LineDriver<Real>(axis.points, adjacent, fields, threads_);
+    work.transform = AxisTransform<Real>(
+        {axis.points, axis.half_width, periodic ? Basis::fourier : axis.basis}, work.driver.batch_lines());
+    work.coordinates = Buffer<Real>(axis.points);
+    for (Index j = 0; j < axis.points; ++j) work.coordinates[j] = axis.coordinate(j);
   }
+
+  [[nodiscard]] std::span<Complex* const> bound() const { return {current_.data(), bound_}; }
 
   void run(int axis, Access access, Visitor visit) {
     grid_.distribution().collectively(
-        [&] { axes_[slot(axis)].driver.run(current_, layout(axis), access, visit); });
+        [&] { axes_[slot(axis)].driver.run(bound(), layout(axis), access, visit); });
   }
 
   /// Forgets any transposed copy.
   void abandon() {
-    current_ = home_;
+    std::copy(home_.begin(), home_.end(), current_.begin());
     for (auto& transposer : transposers_) transposer.reset();
   }
 
@@ -201,7 +228,7 @@ class Sweeper {
     if constexpr (Dim > 1) {
       const bool transposed = transposers_[0] != nullptr;
       if (grid_.distribution().ranks() == 1 || transposed == (axis == 0)) return;
-      for (std::size_t f = 0; f < home_.size(); ++f) {
+      for (std::size_t f = 0; f < bound_; ++f) {
         auto& transposer = transposers_[f];
         if (transposed) {
           transposer->move_to_rows(home_[f]);
@@ -217,10 +244,28 @@ class Sweeper {
 
   Grid<Dim, Real> grid_;
   int threads_ = 1;
-  std::vector<AxisWork> axes_;
+  std::array<AxisWork, slot(Dim)> axes_;
   std::vector<Complex*> home_;
   std::vector<Complex*> current_;
   std::vector<std::shared_ptr<Transposer<Real>>> transposers_;
+  std::size_t bound_;
+};
+
+/// A batch's lines of every component: their values, or their modes.
+template <int Dim, RealScalar Real>
+struct Lines {
+  const Sweeper<Dim, Real>& sweeper;
+  int axis;
+  const Batch<Real>& batch;
+  std::complex<Real>* const* fields = batch.fields;
+  Real scale =
+      1;  ///< that modes need on their way back; whatever multiplies them includes it, to save a pass
+
+  [[nodiscard]] Line<Dim, Real> operator[](Index i) const {
+    Line<Dim, Real> line = sweeper.line(axis, batch, i);
+    line.fields = fields;
+    return line;
+  }
 };
 
 }  // namespace rotgpe::detail

@@ -13,14 +13,17 @@ class Aligner {
 
  public:
   Aligner(Functional<Dim, Real>& functional, Minimiser<Dim, Real>& minimiser)
-      : functional_(functional), minimiser_(minimiser), useful_(functional.kinetic().has_periodic_plane()) {}
+      : functional_(functional),
+        minimiser_(minimiser),
+        turner_(functional),
+        useful_(may_be_round(functional)) {}
 
   /// To be called after each iteration. `iterate` does one more.
   void align_if_due(T tolerance, FunctionRef<void()> iterate) {
     const Standing<T>& standing = minimiser_.standing();
     if (!useful_ || ++waited_ < interval_ || standing.residual > T(1e-4) * standing.scale) return;
     waited_ = 0;
-    const auto torque = minimiser_.torque();
+    const auto torque = minimiser_.torque(turner_);
     // The torque adds |torque| / (2 mass sqrt(variance)) to the residual. Conjugate gradients slide down the
     // valley, and so raise the residual again, unless that is far below the tolerance.
     const T negligible =
@@ -38,14 +41,32 @@ class Aligner {
     T torque;
   };
 
-  /// K is round anyway, and would magnify what a turn does at the box's edge.
+  /// Whether K is round, on a periodic plane.
+  static bool may_be_round(Functional<Dim, Real>& functional) {
+    const Sweeper<Dim, Real>& sweeper = functional.hamiltonian().setting().sweeper;
+    const Axis<Real> first = sweeper.transform(0).axis();
+    if (Dim == 1 || first.basis != Basis::fourier ||
+        sweeper.transform(1 % Dim).axis().basis != Basis::fourier)
+      return false;
+    constexpr T slack = T(1e-9);  // far above the round-off of a turned k
+    const std::array<T, slot(Dim)> k{first.highest_wavenumber() / 3};
+    for (int c = 0; c < functional.components(); ++c) {
+      const auto at = [&](T angle) {
+        return functional.kinetic().symbol(c, k, {functional.time(), rotation_matrix<Dim>(angle)});
+      };
+      if (std::abs(at(1) - at(0)) > slack * functional.kinetic().bandwidth(c)) return false;
+    }
+    return true;
+  }
+
+  /// K is left out, since it would magnify what a turn does at the box's edge.
   [[nodiscard]] bool is_round() {
     const Standing<T>& standing = minimiser_.standing();
     const T energy = standing.energy - standing.kinetic_energy;
     constexpr T angle = 0.3;
-    minimiser_.turn(angle);
+    minimiser_.turn(turner_, angle);
     const T change = std::abs(standing.energy - standing.kinetic_energy - energy);
-    minimiser_.turn(-angle);
+    minimiser_.turn(turner_, -angle);
     return change < T(2e-5) * standing.scale * functional_.total_mass();
   }
 
@@ -61,9 +82,9 @@ class Aligner {
     std::optional<Sample> beyond;  // the latest with the opposite torque
     T step = downhill * stride;
     for (int turns = 0; turns < most_turns && std::abs(here.torque) > goal; ++turns) {
-      minimiser_.turn(step);
+      minimiser_.turn(turner_, step);
       for (int k = 0; k < settling; ++k) iterate();
-      const Sample before = std::exchange(here, {here.angle + step, minimiser_.torque().value});
+      const Sample before = std::exchange(here, {here.angle + step, minimiser_.torque(turner_).value});
       if ((here.torque > 0) != (before.torque > 0)) beyond = before;
       const T slope = (here.torque - before.torque) / step;
       if (slope > 0) stiffness_ = slope;
@@ -76,6 +97,7 @@ class Aligner {
 
   Functional<Dim, Real>& functional_;
   Minimiser<Dim, Real>& minimiser_;
+  Turner<Dim, Real> turner_;
   bool useful_;
   std::int64_t waited_ = 0;
   std::int64_t interval_ = 80;

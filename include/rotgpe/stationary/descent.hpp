@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <rotgpe/analysis/aliasing.hpp>
 #include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/stationary/aligner.hpp>
@@ -18,18 +17,19 @@ class Descent {
   using T = Time<Real>;
 
  public:
-  template <EquationIn<Dim> E>
-  Descent(const Grid<Dim, Real>& grid, const E& equation, T time, const GroundStateOptions& options)
-      : options_(options),
-        functional_(grid, equation, time, options, effort_),
-        wells_(find_wells(functional_)),
-        health_(
-            [&](const State<Dim, Real>& state) { return health(equation, state, options.health_limits); }) {}
+  Descent(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, T time,
+          const GroundStateOptions& options)
+      : model_(model), options_(options), functional_(grid, model, time, options, effort_) {
+    require_slow_rotation(functional_);
+    require_bounded_dispersion(functional_);
+    wells_ = find_wells(functional_);
+  }
 
   Descent(const Descent&) = delete;
   Descent& operator=(const Descent&) = delete;
   ~Descent() = default;
 
+  [[nodiscard]] const Model<Dim, Real>& model() const { return model_; }
   [[nodiscard]] const GroundStateOptions& options() const { return options_; }
   [[nodiscard]] Effort& effort() { return effort_; }
   [[nodiscard]] Functional<Dim, Real>& functional() { return functional_; }
@@ -77,7 +77,7 @@ class Descent {
 
   [[noreturn]] void fail(State<Dim, Real> state, const Standing<T>& standing, const ResidualGoal<T>& goal,
                          const std::string& why) {
-    const std::string advice = health_(state).advice();
+    const std::string advice = measure_health(model_, state, options_.health_limits).advice();
     const int c = goal.furthest(standing);
     const bool apart = functional_.components() > 1 && !functional_.exchanges_mass();
     throw NotConvergedError(text("the residual", apart ? text(" of component ", c) : "", " is ",
@@ -217,7 +217,7 @@ class Descent {
     result.starts = effort_.starts;
     result.iterations = effort_.iterations;
     result.transforms = effort_.transforms(functional_.grid().size());
-    result.health = health_(result.state);
+    result.health = measure_health(model_, result.state, options_.health_limits);
     return result;
   }
 
@@ -226,14 +226,15 @@ class Descent {
     if (limit > 0) return text("max_iterations = ", limit, " is reached");
     if (component.residual <= 10 * component.residual_noise)
       return "round-off allows no less on this grid in this precision";
-    return "the energy does not fall along -H psi, so check the nonlinearity's primitive";
+    return "the energy does not fall along -H psi, so check the nonlinearity's primitive, or the local "
+           "term's energy";
   }
 
+  const Model<Dim, Real>& model_;
   const GroundStateOptions& options_;
   Effort effort_;
   Functional<Dim, Real> functional_;
   std::vector<std::vector<Well<Dim>>> wells_;
-  std::function<Health(const State<Dim, Real>&)> health_;
   bool searched_ = true;
   bool nodeless_start_ = false;
   std::vector<std::complex<T>> start_phases_;  // taken from a nodeless start, and given back to the result

@@ -7,29 +7,47 @@
 namespace rotgpe::detail {
 
 /// Throws if a component's trap is purely quadratic and does not outweigh the centrifugal force.
-template <int Dim, RealScalar Real, EquationIn<Dim> E>
-void require_slow_rotation([[maybe_unused]] const E& equation, [[maybe_unused]] Time<Real> time) {
-  if constexpr (Dim > 1) {
-    const long double speed = std::abs(equation.rotation().speed(time));
-    for (int c = 0; speed != 0 && c < equation.components(); ++c) {
-      Eigen::Matrix<long double, 2, 2> plane = Eigen::Matrix<long double, 2, 2>::Zero();
-      bool quadratic = true;
-      for_each_potential(equation.potential(), c, equation.components(), [&]<Potential P>(const P& leaf) {
-        if constexpr (QuadraticPotential<P>) {
-          plane += leaf.hessian(time).template topLeftCorner<2, 2>().template cast<long double>();
-        } else {
-          quadratic = false;
-        }
-      });
-      const long double spread = std::hypot(plane(0, 0) - plane(1, 1), plane(0, 1) + plane(1, 0));
-      const long double weakest =
-          std::sqrt(std::max(0.0L, (plane.trace() - spread) / 2) / equation.kinetic().mass(c));
-      if (!quadratic || speed < weakest * (1 - 4 * std::numeric_limits<Real>::epsilon())) continue;
-      throw NoGroundStateError(NoGroundStateError::Reason::rotation_too_fast,
-                               text("the rotation's speed is ", speed,
-                                    ", but must be below the trap's weakest in-plane frequency, ", weakest,
-                                    equation.components() > 1 ? text(" for component ", c) : "",
-                                    "; a quartic term would confine the cloud at any speed"));
+template <int Dim, RealScalar Real>
+void require_slow_rotation(Functional<Dim, Real>& functional) {
+  using T = Time<Real>;
+  const Hamiltonian<Dim, Real>& hamiltonian = functional.hamiltonian();
+  const T speed = std::abs(functional.speed());
+  if (speed == 0 || !hamiltonian.kinetic().is_laplacian() || functional.has_remainder()) return;
+  for (int c = 0; c < functional.components(); ++c) {
+    if (!hamiltonian.potential().of(c).is_quadratic()) continue;
+    constexpr int y = 1 % Dim;
+    const SquareMatrix<Dim, T> hessian = hamiltonian.potential().of(c).hessian(hamiltonian.kick().pose());
+    const T stiffest =
+        (hessian(0, 0) + hessian(y, y) + std::hypot(hessian(0, 0) - hessian(y, y), 2 * hessian(0, y))) / 2;
+    // From the determinant, since a difference would lose it beside a stiff axis.
+    const T softest =
+        stiffest > 0 ? hessian(0, 0) / stiffest * hessian(y, y) - hessian(0, y) / stiffest * hessian(0, y)
+                     : 0;
+    const T weakest = std::sqrt(std::max(T(0), softest) / hamiltonian.kinetic().mass(c));
+    if (speed < weakest * (1 - 4 * std::numeric_limits<Real>::epsilon())) continue;
+    throw NoGroundStateError(
+        NoGroundStateError::Reason::rotation_too_fast,
+        text("the rotation's speed is ", speed, ", but must be below the trap's weakest in-plane frequency, ",
+             weakest, functional.components() > 1 ? text(" for component ", c) : "",
+             "; a quartic term would confine the cloud at any speed"));
+  }
+}
+
+/// Throws if a dispersion is least where the grid's wavenumbers end.
+template <int Dim, RealScalar Real>
+void require_bounded_dispersion(Functional<Dim, Real>& functional) {
+  constexpr Time<Real> rim = 0.9;
+  for (int c = 0; c < functional.components(); ++c) {
+    for (int l = 0; l < Dim; ++l) {
+      const Axis<Real> axis = functional.grid().axis(l);
+      const Time<Real> k = functional.wavenumber_at_rest(c)[slot(l)];
+      if (axis.points == 1 || std::abs(k) < rim * axis.highest_wavenumber()) continue;
+      throw NoGroundStateError(
+          NoGroundStateError::Reason::collapse,
+          text("the dispersion", functional.components() > 1 ? text(" of component ", c) : "",
+               " falls until k = ", k, " on axis ", l,
+               ", where the grid's wavenumbers end; it must be bounded below, with its least value well "
+               "within them"));
     }
   }
 }

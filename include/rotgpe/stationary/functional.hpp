@@ -1,28 +1,22 @@
 #pragma once
 
-#include <rotgpe/engine/hamiltonian.hpp>
-#include <rotgpe/operators/ready_made_potentials.hpp>
-#include <rotgpe/stationary/rotating_kinetic.hpp>
+#include <numeric>
+#include <rotgpe/stationary/options.hpp>
+#include <rotgpe/terms/field_operator.hpp>
+#include <rotgpe/terms/rotation_term.hpp>
 
 namespace rotgpe::detail {
 
-/// Products of two fields are formed in at least double: those of floats may leave float's range.
-template <RealScalar Real>
-std::complex<Time<Real>> widened(const std::complex<Real>& z) {
-  return {z.real(), z.imag()};
-}
-
-/// Re(conj(a) b).
-template <RealScalar Real>
-Real real_product(const std::complex<Real>& a, const std::complex<Real>& b) {
-  return a.real() * b.real() + a.imag() * b.imag();
-}
-
 /// The energy of an equation frozen at one time, in the original coordinates, and its mass constraints.
-///     H psi = (K + U + R + f[psi]) psi,
-/// with K a RotatingKinetic, U = V - m Omega^2 r^2 / 2 stored once, R the linear coupling between different
-/// components (U holds its diagonal), and f the nonlinearities. Fields hold all components, one after the
-/// other. All that touches a field is collective.
+///     H psi = (K + U + R + f[psi]) psi + G[psi].
+/// K = (p - m Omega e_z x x)^2 / (2 m) has the kinetic energy, -Omega L_z, and m Omega^2 r^2 / 2, which makes
+/// it positive; a dispersion is shifted to a least value of 0. U = V - m Omega^2 r^2 / 2 is stored once. R is
+/// the linear coupling between different components, and U holds its diagonal. f is the mean field of the
+/// nonlinear terms, and G what they do beyond that. Fields hold all components, one after the other. All that
+/// touches a field is collective.
+///
+/// A sine basis does not diagonalise the momentum. But a rotating cloud is stationary only if it keeps clear
+/// of walls in its plane, so K then takes those axes as periodic.
 template <int Dim, RealScalar Real>
 class Functional {
  public:
@@ -33,47 +27,61 @@ class Functional {
   template <std::size_t N>
   using Integrals = std::vector<std::array<T, N>>;
 
-  template <EquationIn<Dim> E>
-  Functional(const Grid<Dim, Real>& grid, const E& equation, T time, const GroundStateOptions& options,
-             Effort& effort)
+  Functional(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, T time,
+             const GroundStateOptions& options, Effort& effort)
       : time_(time),
-        kinetic_(grid, particle_masses(equation),
-                 static_cast<T>(require_finite("the rotation's speed", equation.rotation().speed(time))),
-                 options.threads, effort),
-        interactions_(Equation(equation.kinetic(), ZeroPotential<Dim>{}, equation.interaction()), sweeper()) {
-    static_assert(E::properties.conserves_mass,
-                  "rotgpe: an equation with losses has no stationary state; leave the losses out");
-    Hamiltonian<Dim, Real> potentials(Equation(equation.kinetic(), equation.potential()), sweeper());
-    freeze(potentials);
-    freeze(interactions_);
-    tabulate(potentials);
+        speed_(static_cast<T>(require_finite("the rotation's speed", model.rotation().speed(time)))),
+        operator_(model, grid, options.threads, speed_ != 0 ? 2 : 0),
+        hamiltonian_(operator_.hamiltonian()),
+        effort_(effort) {
+    hamiltonian_.set_clock({time, 0});
+    for (int c = 0; c < components(); ++c) minima_.push_back(hamiltonian_.kinetic().remove_minimum(c));
+    if (speed_ != 0) add_rotation();
+    for (const auto& term : hamiltonian_.terms()) {
+      if (term->traits().linear) continue;
+      has_remainder_ = has_remainder_ || !term->as_phase();
+      is_cubic_ = is_cubic_ && term.get() == &hamiltonian_.cubic();
+      exchanges_mass_ = exchanges_mass_ || term->traits().mixes_components;
+    }
+    read_couplings();
+    tabulate();
     grid.distribution().collectively([&] { set_masses(options); });
   }
 
-  [[nodiscard]] RotatingKinetic<Dim, Real>& kinetic() { return kinetic_; }
-  [[nodiscard]] Sweeper<Dim, Real>& sweeper() { return kinetic_.sweeper(); }
+  [[nodiscard]] const Hamiltonian<Dim, Real>& hamiltonian() const { return hamiltonian_; }
+  [[nodiscard]] const KineticTerm<Dim, Real>& kinetic() const { return hamiltonian_.kinetic(); }
+  [[nodiscard]] Sweeper<Dim, Real>& sweeper() { return operator_.sweeper(); }
   [[nodiscard]] const Grid<Dim, Real>& grid() { return sweeper().grid(); }
-  [[nodiscard]] int components() const { return kinetic_.components(); }
+  [[nodiscard]] int components() const { return hamiltonian_.components(); }
   [[nodiscard]] T time() const { return time_; }
-  [[nodiscard]] T speed() const { return kinetic_.speed(); }
+  [[nodiscard]] T speed() const { return speed_; }
   [[nodiscard]] const Real* potential() const { return potential_.data(); }
-  [[nodiscard]] bool is_nonlocal() const { return interactions_.is_nonlocal(); }
+  [[nodiscard]] bool is_nonlocal() const { return hamiltonian_.any(&TermTraits::nonlocal); }
 
-  /// Whether R is there, so that only the total mass is fixed.
+  /// The wavenumber at which the component's kinetic energy is least.
+  [[nodiscard]] const std::array<T, slot(Dim)>& wavenumber_at_rest(int component) const {
+    return minima_[slot(component)].k;
+  }
+
+  /// Whether G is there.
+  [[nodiscard]] bool has_remainder() const { return has_remainder_; }
+
+  /// Whether R or G joins the components, so that only the total mass is fixed.
   [[nodiscard]] bool exchanges_mass() const { return exchanges_mass_; }
 
-  /// Whether H is real and acts on each component apart. Then the lowest state is real and has no nodes.
-  [[nodiscard]] bool is_real() const { return speed() == 0 && !exchanges_mass_; }
+  /// Whether H is a real Laplacian and acts on each component apart. Then the lowest state is real and has no
+  /// nodes.
+  [[nodiscard]] bool is_real() const {
+    return speed() == 0 && !exchanges_mass_ && !has_remainder_ && kinetic().is_laplacian();
+  }
 
   /// The component's mass; where mass is exchanged, an equal share of the total.
   [[nodiscard]] T mass(int component) const { return masses_[slot(component)]; }
   [[nodiscard]] T total_mass() const { return std::accumulate(masses_.begin(), masses_.end(), T(0)); }
 
   /// The weights of |psi_d|^2 in f_c, and of psi_d in (H psi)_c.
-  [[nodiscard]] T cubic(int c, int d) const { return interactions_.interactions().cubic(c, d); }
-  [[nodiscard]] Complex coupling(int c, int d) const {
-    return interactions_.interactions().linear_coupling(c, d);
-  }
+  [[nodiscard]] T cubic(int c, int d) const { return hamiltonian_.cubic().coupling(c, d); }
+  [[nodiscard]] Complex coupling(int c, int d) const { return couplings_[slot(Index{d} * components() + c)]; }
 
   /// False if the nonlinearities are certainly repulsive.
   [[nodiscard]] bool may_attract() const { return !is_cubic_within(0, std::numeric_limits<T>::max()); }
@@ -142,6 +150,18 @@ class Functional {
     });
   }
 
+  /// Runs work that transforms fields, and counts its transforms.
+  void with_transforms(FunctionRef<void(FieldOperator<Dim, Real>&)> work) {
+    work(operator_);
+    effort_.transformed_points +=
+        operator_.multiplier().take_count() * static_cast<long double>(grid().size()) / Dim;
+  }
+
+  /// out = K in.
+  void apply_kinetic(const Complex* in, Complex* out) {
+    with_transforms([&](FieldOperator<Dim, Real>& fields) { fields.apply_in_modes(in, out); });
+  }
+
   /// out += (U + R) in.
   void add_pointwise(const Complex* in, Complex* out) {
     const Real* u = potential();
@@ -153,88 +173,128 @@ class Functional {
 
   /// out += weight R in.
   void add_exchange(Real weight, const Complex* in, Complex* out) {
-    for_ranges([&](int c, Index begin, Index end) {
-      for (int d = 0; d < components(); ++d) {
-        if (d == c) continue;
-        const Complex entry = weight * coupling(c, d);
-        const Index shift = (d - c) * grid().local_size();
-        for (Index i = begin; i < end; ++i) out[i] += times(entry, in[i + shift]);
+    const Scratch<Complex> scratch = hamiltonian_.setting().template scratch<Complex>(components());
+    sweeper().read_lines(in, Dim - 1, [&](const Line<Dim, Real>& line) {
+      const Strided<Complex> images = cleared(scratch.of(line.thread), components(), line.size);
+      hamiltonian_.apply_others(Domain::points, line, images, linear_terms);
+      for (int c = 0; c < components(); ++c) {
+        Complex* sum = operator_.on_line(out, line)[c];
+        for (Index j = 0; j < line.size; ++j)
+          sum[j] += weight * (images[c][j] - coupling(c, c).real() * line.values(c)[j]);
       }
     });
   }
 
-  /// Writes f[psi], and returns the energy of the nonlinearities.
-  T write_nonlinearity(const Complex* psi, Real* f) {
+  /// Writes f[psi], and G[psi] if there is one and a place for it. Returns the energy of the nonlinear terms.
+  T write_nonlinearity(const Complex* psi, Real* f, Complex* remainder = nullptr) {
     if (is_cubic_within(0, 0)) {
       std::fill_n(f, components() * grid().local_size(), Real(0));
       return 0;
     }
-    interactions_.read_field(psi);
-    ThreadSums sums(sweeper().threads(), 1);
-    for_lines(psi, [&](const Line<Dim, Real>& line) {
-      interactions_.write_phases(line, f + line.number * line.size, grid().local_size());
-      *sums.of(line.thread) += interactions_.nonlinear_energy(line);
+    hamiltonian_.read_field(psi);
+    ThreadSums sums(sweeper().threads(), no_energy);
+    const Scratch<Complex> scratch = hamiltonian_.setting().template scratch<Complex>(components());
+    sweeper().read_lines(psi, Dim - 1, [&](const Line<Dim, Real>& line) {
+      hamiltonian_.write_phases(Domain::points, line, operator_.on_line(f, line), nonlinear_terms);
+      hamiltonian_.add_energies(Domain::points, line, 1, sums.of(line.thread), nonlinear_terms);
+      if (!has_remainder_) return;
+      const Strided<Complex> images =
+          remainder ? operator_.on_line(remainder, line) : scratch.of(line.thread);
+      hamiltonian_.apply_others(Domain::points, line, cleared(images, components(), line.size),
+                                nonlinear_terms);
+      move_mean_field(line, images, operator_.on_line(f, line));
     });
-    return static_cast<T>(finish(sums)[0]);
+    const std::span<long double> energies = finish(sums);
+    return static_cast<T>(std::accumulate(energies.begin(), energies.end(), 0.0L));
   }
 
  private:
-  template <EquationIn<Dim> E>
-  static std::vector<T> particle_masses(const E& equation) {
-    std::vector<T> masses(slot(equation.components()));
-    for (int c = 0; c < equation.components(); ++c)
-      masses[slot(c)] = static_cast<T>(equation.kinetic().mass(c));
-    return masses;
-  }
-
   [[nodiscard]] bool is_cubic_within(T least, T most) const {
     for (int c = 0; c < components(); ++c) {
       for (int d = 0; d < components(); ++d) {
         if (cubic(c, d) < least || cubic(c, d) > most) return false;
       }
     }
-    return interactions_.interactions().density_terms().empty();
+    return is_cubic_;
   }
 
-  void freeze(Hamiltonian<Dim, Real>& hamiltonian) {
-    grid().distribution().collectively([&] {
-      hamiltonian.start({time_, 0});
-      hamiltonian.prepare(Kick<T>(time_, 1), Dim - 1);
-    });
+  void add_rotation() {
+    std::vector<T> masses;
+    for (int c = 0; c < components(); ++c) {
+      for (const T mass : kinetic().scales(c).masses) masses.push_back(mass);
+    }
+    auto rotation =
+        std::make_unique<RotationTerm<Dim, Real>>(speed_, hamiltonian_.setting(), std::move(masses));
+    rotation->prepare(hamiltonian_.kick(), 0);
+    hamiltonian_.add(std::move(rotation));
   }
 
-  void tabulate(Hamiltonian<Dim, Real>& potentials) {
+  /// The matrix of the linear terms that are no phases, from what they make of each unit vector at one point.
+  void read_couplings() {
+    const std::size_t count = slot(components());
+    couplings_.resize(count * count);
+    const Real origin = 0;
+    for (std::size_t d = 0; d < count; ++d) {
+      std::vector<Complex> unit(count);
+      std::vector<Complex*> fields(count);
+      for (std::size_t c = 0; c < count; ++c) fields[c] = &unit[c];
+      unit[d] = 1;
+      const Line<Dim, Real> point{
+          .size = 1, .origin = Point<Dim, Real>::Zero(), .xi = &origin, .fields = fields.data()};
+      hamiltonian_.apply_others(Domain::points, point, {&couplings_[d * count], 1}, linear_terms);
+      for (std::size_t c = 0; c < d; ++c)
+        exchanges_mass_ = exchanges_mass_ || couplings_[d * count + c] != Complex{};
+    }
+  }
+
+  void tabulate() {
     potential_ = field<Real>();
-    for_lines(field<Complex>().data(), [&](const Line<Dim, Real>& line) {
+    sweeper().read_lines(field<Complex>().data(), Dim - 1, [&](const Line<Dim, Real>& line) {
+      const Strided<Real> u = operator_.on_line(potential_.data(), line);
+      hamiltonian_.write_phases(Domain::points, line, u, linear_terms);
       for (int c = 0; c < components(); ++c) {
-        Real* u = potential_.data() + c * grid().local_size() + line.number * line.size;
-        potentials.write_potential(line, c, u);
-        const T centrifugal = kinetic_.particle_mass(c) * speed() * speed() / 2;
+        const auto& masses = kinetic().scales(c).masses;
         for (Index j = 0; j < line.size; ++j) {
-          const Real squared_radius = line.origin.squaredNorm() + (Dim == 2 ? line.xi[j] * line.xi[j] : 0);
-          u[j] += coupling(c, c).real() - static_cast<Real>(centrifugal * squared_radius);
+          const T x = speed_ * line.origin[0];
+          const T y = speed_ * (Dim == 2 ? line.xi[j] : line.origin[1 % Dim]);
+          const T centrifugal = (masses[1 % slot(Dim)] * x * x + masses[0] * y * y) / 2;
+          u[c][j] += static_cast<Real>(coupling(c, c).real() + minima_[slot(c)].energy - centrifugal);
         }
-        if (find_non_finite(u, line.size) < line.size) throw NonFiniteError(static_cast<double>(time_));
+        if (find_non_finite(u[c], line.size) < line.size) throw NonFiniteError(static_cast<double>(time_));
       }
     });
   }
 
-  void set_masses(const GroundStateOptions& options) {
-    for (int c = 0; c < components(); ++c) {
-      for (int d = 0; d < c; ++d) exchanges_mass_ = exchanges_mass_ || coupling(c, d) != Complex{};
+  /// Moves the part of `images` that lies along psi into f: for each component, or for all if they share
+  /// their mass. Starts and preconditioners then see any term's mean field.
+  void move_mean_field(const Line<Dim, Real>& psi, Strided<Complex> images, Strided<Real> f) const {
+    const int group = exchanges_mass_ ? components() : 1;
+    for (int first = 0; first < components(); first += group) {
+      for (Index j = 0; j < psi.size; ++j) {
+        T overlap = 0;
+        T density = 0;
+        for (int c = first; c < first + group; ++c) {
+          overlap += real_product(widened(psi.values(c)[j]), widened(images[c][j]));
+          density += squared_modulus(widened(psi.values(c)[j]));
+        }
+        if (density == 0) continue;
+        for (int c = first; c < first + group; ++c) {
+          f[c][j] += static_cast<Real>(overlap / density);
+          images[c][j] -= static_cast<Real>(overlap / density) * psi.values(c)[j];
+        }
+      }
     }
+  }
+
+  void set_masses(const GroundStateOptions& options) {
     masses_.assign(slot(components()), static_cast<T>(options.mass / components()));
     if (options.component_masses.empty()) return;
     if (exchanges_mass_) {
-      reject("component_masses is given, but a Rabi coupling fixes only the total: give mass instead");
+      reject(
+          "component_masses is given, but a Rabi coupling, or a local term that is not phase_only, fixes "
+          "only the total: give mass instead");
     }
     masses_.assign(options.component_masses.begin(), options.component_masses.end());
-  }
-
-  void for_lines(const Complex* psi, FunctionRef<void(const Line<Dim, Real>&)> visit) {
-    sweeper().read(psi, Dim - 1, [&](const Batch<Real>& batch) {
-      for (Index i = 0; i < batch.count; ++i) visit(sweeper().line(Dim - 1, batch, i));
-    });
   }
 
   void run_ranges(FunctionRef<void(int, Index, Index, int)> body) {
@@ -259,10 +319,16 @@ class Functional {
   }
 
   T time_;
-  RotatingKinetic<Dim, Real> kinetic_;
-  Hamiltonian<Dim, Real> interactions_;
+  T speed_;
+  FieldOperator<Dim, Real> operator_;
+  Hamiltonian<Dim, Real>& hamiltonian_;
+  Effort& effort_;
+  std::vector<typename KineticTerm<Dim, Real>::Minimum> minima_;
+  std::vector<Complex> couplings_;  // column by column
   Buffer<Real> potential_;
   std::vector<T> masses_;
+  bool is_cubic_ = true;
+  bool has_remainder_ = false;
   bool exchanges_mass_ = false;
 };
 

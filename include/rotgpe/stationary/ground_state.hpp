@@ -5,14 +5,23 @@
 namespace rotgpe {
 namespace detail {
 
-template <Potential P>
-bool has_table(const P& potential, int components) {
-  bool found = false;
-  for (int c = 0; c < components; ++c) {
-    for_each_potential(potential, c, components,
-                       [&]<Potential Leaf>(const Leaf& /*leaf*/) { found = found || StoredPotential<Leaf>; });
-  }
-  return found;
+template <int Dim, RealScalar Real>
+GroundState<Dim, Real> search_ground_state(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
+                                           const GroundStateOptions& options) {
+  const Time<Real> time = options.time.value_or(0);
+  require_stationary_problem(grid, model, time, options);
+  Descent<Dim, Real> descent(grid, model, time, options);
+  return descent.refine(Search<Dim, Real>(descent).run());
+}
+
+template <int Dim, RealScalar Real>
+GroundState<Dim, Real> descend(State<Dim, Real> start, const Model<Dim, Real>& model,
+                               const GroundStateOptions& options) {
+  const Time<Real> time = options.time ? *options.time : start.time();
+  require_stationary_problem(start.grid(), model, time, options);
+  Descent<Dim, Real> descent(start.grid(), model, time, options);
+  descent.adopt(start);
+  return descent.refine(std::move(start));
 }
 
 }  // namespace detail
@@ -23,15 +32,7 @@ bool has_table(const P& potential, int components) {
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] GroundState<Dim, Real> ground_state(const Grid<Dim, Real>& grid, const E& equation,
                                                   const GroundStateOptions& options = {}) {
-  const Time<Real> time = options.time.value_or(0);
-  detail::require_stationary_problem(grid, equation, time, options);
-  detail::Descent<Dim, Real> descent(grid, equation, time, options);
-  const auto on_grid = [&](const Grid<Dim, Real>& coarse) {
-    return detail::Functional<Dim, Real>(coarse, equation, time, options, descent.effort());
-  };
-  typename detail::Search<Dim, Real>::Coarsening coarsen;
-  if (!detail::has_table(equation.potential(), equation.components())) coarsen = on_grid;
-  return descent.refine(detail::Search<Dim, Real>(descent).run(coarsen));
+  return detail::search_ground_state(grid, detail::stationary_model<Dim, Real>(equation), options);
 }
 
 /// The minimum that `start` descends to, without a search, after it is scaled to the options' mass. At rest,
@@ -40,11 +41,7 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] GroundState<Dim, Real> ground_state(State<Dim, Real> start, const E& equation,
                                                   const GroundStateOptions& options = {}) {
-  const Time<Real> time = options.time ? *options.time : start.time();
-  detail::require_stationary_problem(start.grid(), equation, time, options);
-  detail::Descent<Dim, Real> descent(start.grid(), equation, time, options);
-  descent.adopt(start);
-  return descent.refine(std::move(start));
+  return detail::descend(std::move(start), detail::stationary_model<Dim, Real>(equation), options);
 }
 
 }  // namespace rotgpe

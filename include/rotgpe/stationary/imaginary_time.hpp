@@ -18,6 +18,7 @@ class ImaginaryFlow {
       : descent_(descent),
         functional_(descent.functional()),
         current_{functional_},
+        filter_(functional_),
         work_(functional_.template field<Complex>()),
         previous_(functional_.template field<Complex>()),
         step_(step) {}
@@ -93,7 +94,7 @@ class ImaginaryFlow {
     Complex* psi = current_.psi;
     Real* factors = current_.f.data();
     const Real* u = functional_.potential();
-    functional_.write_nonlinearity(psi, factors);
+    functional_.write_nonlinearity(psi, factors, current_.remainder.data());
     functional_.for_ranges([&](int c, Index begin, Index end) {
       const auto mu = static_cast<Real>(current_.standing.of(c).mu);
       const auto half = static_cast<Real>(step_ / 2);
@@ -103,13 +104,21 @@ class ImaginaryFlow {
         psi[i] *= factors[i];
       }
     });
+    add_remainder();
     exchange();
-    functional_.kinetic().decay(psi, step_);
+    filter_.decay(psi, step_);
     exchange();
+    add_remainder();
     functional_.for_ranges([&](int /*c*/, Index begin, Index end) {
       for (Index i = begin; i < end; ++i) psi[i] *= factors[i];
     });
     functional_.normalise(psi);
+  }
+
+  /// Half a step with G as a constant source.
+  void add_remainder() {
+    kernels<Real>().add_scaled(fftw_reals(current_.psi), static_cast<Real>(-step_ / 2),
+                               fftw_reals(current_.remainder.data()), 2 * current_.remainder.size());
   }
 
   /// exp(-step R / 2), to the order of the splitting.
@@ -135,12 +144,26 @@ class ImaginaryFlow {
   Descent<Dim, Real>& descent_;
   Functional<Dim, Real>& functional_;
   Iterate<Dim, Real> current_;
+  KineticFilter<Dim, Real> filter_;
   Buffer<Complex> work_;
   Buffer<Complex> previous_;
   T step_;
   EdgeWatch watch_;
   T earlier_residual_ = std::numeric_limits<T>::max();
 };
+
+template <int Dim, RealScalar Real>
+GroundState<Dim, Real> flow_down(State<Dim, Real> start, const Model<Dim, Real>& model, Time<Real> step,
+                                 const GroundStateOptions& options) {
+  const Time<Real> time = options.time ? *options.time : start.time();
+  start.grid().distribution().collectively([&] { require_positive("the step", step); });
+  start.grid().distribution().require_same("the step", step);
+  require_stationary_problem(start.grid(), model, time, options);
+  Descent<Dim, Real> descent(start.grid(), model, time, options);
+  descent.adopt(start);
+  const auto standing = ImaginaryFlow<Dim, Real>(descent, step).run(start);
+  return standing ? descent.accept(std::move(start), *standing) : descent.refine(std::move(start));
+}
 
 }  // namespace detail
 
@@ -153,14 +176,7 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] GroundState<Dim, Real> imaginary_time(State<Dim, Real> start, const E& equation,
                                                     detail::Given<Time<Real>> step,
                                                     const GroundStateOptions& options = {}) {
-  const Time<Real> time = options.time ? *options.time : start.time();
-  start.grid().distribution().collectively([&] { detail::require_positive("the step", step); });
-  start.grid().distribution().require_same("the step", step);
-  detail::require_stationary_problem(start.grid(), equation, time, options);
-  detail::Descent<Dim, Real> descent(start.grid(), equation, time, options);
-  descent.adopt(start);
-  const auto standing = detail::ImaginaryFlow<Dim, Real>(descent, step).run(start);
-  return standing ? descent.accept(std::move(start), *standing) : descent.refine(std::move(start));
+  return detail::flow_down(std::move(start), detail::stationary_model<Dim, Real>(equation), step, options);
 }
 
 }  // namespace rotgpe

@@ -16,12 +16,14 @@ struct Iterate {
   Complex* psi = nullptr;
   Buffer<Complex> linear = functional.template field<Complex>();  ///< (K + U + R) psi
   Buffer<Real> f = functional.template field<Real>();
+  Buffer<Complex> remainder =
+      functional.has_remainder() ? functional.template field<Complex>() : Buffer<Complex>();  ///< G
   Standing<T> standing{std::vector<ComponentStanding<T>>(slot(functional.components()))};
 
   /// Normalises psi and computes all but the residual anew, for two transforms.
   void refresh() {
     functional.normalise(psi);
-    functional.kinetic().apply(psi, linear.data());
+    functional.apply_kinetic(psi, linear.data());
     const auto kinetic = functional.overlap(psi, linear.data());
     functional.add_pointwise(psi, linear.data());
     const auto integrals = evaluate(psi);
@@ -32,7 +34,7 @@ struct Iterate {
       const T particles = functional.mass(c);
       part.kinetic = kinetic[slot(c)][0] / particles;
       part.mean_field = integrals[slot(c)][nonlinear_part] / particles;
-      part.scale = std::max(part.kinetic + std::abs(part.mean_field), box_energy(c));
+      part.scale = std::max(std::abs(part.kinetic) + std::abs(part.mean_field), box_energy(c));
       part.weight = particles * part.scale;
       part.residual_noise = 4 * epsilon * (std::abs(part.mu) + part.scale + highest_kinetic_energy(c));
       standing.kinetic_energy += kinetic[slot(c)][0];
@@ -47,9 +49,10 @@ struct Iterate {
   /// Updates f, the energy and mu from psi and `linear`. The last two integrals are Re <direction, psi> and
   /// Re <direction, H psi>.
   typename Functional<Dim, Real>::template Integrals<5> evaluate(const Complex* direction) {
-    standing.interaction_energy = functional.write_nonlinearity(psi, f.data());
+    standing.interaction_energy = functional.write_nonlinearity(psi, f.data(), remainder.data());
     auto integrals = functional.pooled(functional.template integrate<5>(
-        [direction, u = psi, a = linear.data(), g = f.data()](int /*c*/, Index begin, Index end) {
+        [direction, u = psi, a = linear.data(), g = f.data(),
+         rest = remainder.size() > 0 ? remainder.data() : nullptr](int /*c*/, Index begin, Index end) {
           std::array<T, 5> sums{};
           for (Index i = begin; i < end; ++i) {
             const auto value = widened(u[i]);
@@ -61,6 +64,8 @@ struct Iterate {
             sums[along_psi] += overlap;
             sums[along_gradient] += real_product(widened(direction[i]), widened(a[i])) + g[i] * overlap;
           }
+          for (Index i = begin; rest != nullptr && i < end; ++i)
+            sums[along_gradient] += real_product(widened(direction[i]), widened(rest[i]));
           return sums;
         }));
     standing.energy = standing.interaction_energy;
@@ -78,6 +83,7 @@ struct Iterate {
         [&, u = psi, a = linear.data(), g = f.data()](int c, Index begin, Index end) {
           const auto mu = static_cast<Real>(standing.of(c).mu);
           for (Index i = begin; i < end; ++i) residual[i] = a[i] + (g[i] - mu) * u[i];
+          for (Index i = begin; functional.has_remainder() && i < end; ++i) residual[i] += remainder[i];
           return std::array{sum_of_squares(residual + begin, end - begin),
                             functional.exchanges_mass() ? sum_of_squares(u + begin, end - begin) : T(0)};
         });
@@ -101,17 +107,17 @@ struct Iterate {
   [[nodiscard]] T box_energy(int c) const {
     const auto& widths = functional.grid().half_widths();
     const T k = pi_v<T> / (2 * *std::max_element(widths.begin(), widths.end()));
-    return k * k / (2 * functional.kinetic().particle_mass(lightest_with(c)));
+    return k * k / (2 * functional.kinetic().mass(lightest_with(c)));
   }
 
   [[nodiscard]] T highest_kinetic_energy(int c) const {
-    return functional.kinetic().highest(lightest_with(c));
+    return functional.kinetic().bandwidth(lightest_with(c));
   }
 
   /// Of the components that share their mass with this one.
   [[nodiscard]] int lightest_with(int c) const {
     for (int d = 0; functional.exchanges_mass() && d < functional.components(); ++d) {
-      if (functional.kinetic().particle_mass(d) < functional.kinetic().particle_mass(c)) c = d;
+      if (functional.kinetic().mass(d) < functional.kinetic().mass(c)) c = d;
     }
     return c;
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <rotgpe/stationary/functional.hpp>
+#include <rotgpe/stationary/kinetic_filter.hpp>
 #include <rotgpe/stationary/standing.hpp>
 
 namespace rotgpe::detail {
@@ -23,7 +23,10 @@ class LowerLevel {
   /// Levels less than the goal's residual below mu do not count.
   LowerLevel(Functional<Dim, Real>& functional, const State<Dim, Real>& state, const Standing<T>& standing,
              const ResidualGoal<T>& margin)
-      : functional_(functional), psi_(state.values().data()), diagonal_(functional.template field<Real>()) {
+      : functional_(functional),
+        filter_(functional),
+        psi_(state.values().data()),
+        diagonal_(functional.template field<Real>()) {
     functional.write_nonlinearity(psi_, diagonal_.data());
     functional.for_ranges([&](int c, Index begin, Index end) {
       const auto level = static_cast<Real>(standing.of(c).mu - margin.of(standing.of(c)));
@@ -134,7 +137,7 @@ class LowerLevel {
 
   /// out = A in, in units of each component's scale, but for the projection.
   void apply(const Complex* in, Complex* out) {
-    functional_.kinetic().apply(in, out);
+    functional_.apply_kinetic(in, out);
     functional_.add_pointwise(in, out);
     functional_.for_ranges([&](int c, Index begin, Index end) {
       const auto per_scale = static_cast<Real>(1 / scales_[slot(c)]);
@@ -150,9 +153,9 @@ class LowerLevel {
     functional_.for_ranges([&](int c, Index begin, Index end) {
       for (Index i = begin; i < end; ++i) out[i] = std::sqrt(damping(c, i)) * in[i];
     });
-    functional_.kinetic().smooth(out, scales_);
+    filter_.smooth(out, scales_);
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      const auto stiffest = static_cast<Real>(functional_.kinetic().highest(c) / scales_[slot(c)]);
+      const auto stiffest = static_cast<Real>(functional_.kinetic().bandwidth(c) / scales_[slot(c)]);
       for (Index i = begin; i < end; ++i) {
         const Real square = damping(c, i);
         out[i] = std::sqrt(square) * out[i] + square / (1 + stiffest * square) * in[i];
@@ -195,6 +198,7 @@ class LowerLevel {
   }
 
   Functional<Dim, Real>& functional_;
+  KineticFilter<Dim, Real> filter_;
   const Complex* psi_;
   Buffer<Real> diagonal_;  // what A adds to K + U + R
   std::vector<T> scales_;

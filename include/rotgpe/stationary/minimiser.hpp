@@ -2,6 +2,8 @@
 
 #include <bit>
 #include <rotgpe/stationary/iterate.hpp>
+#include <rotgpe/stationary/kinetic_filter.hpp>
+#include <rotgpe/stationary/turner.hpp>
 
 namespace rotgpe::detail {
 
@@ -19,6 +21,7 @@ class Minimiser {
   explicit Minimiser(Functional<Dim, Real>& functional)
       : functional_(functional),
         current_{functional},
+        filter_(functional),
         direction_(functional.template field<Complex>()),
         work_(functional.template field<Complex>()),
         preconditioned_(functional.template field<Complex>()),
@@ -52,7 +55,7 @@ class Minimiser {
   void iterate() {
     const T slope = choose_direction();
     if (slope < 0) {
-      functional_.kinetic().apply(direction_.data(), work_.data());
+      functional_.apply_kinetic(direction_.data(), work_.data());
       functional_.add_pointwise(direction_.data(), work_.data());
       search_line(slope);
     }
@@ -71,11 +74,11 @@ class Minimiser {
     T variance = 0;  ///< of L_z; a turn by a small angle changes psi / |psi| by the angle times its root
   };
 
-  [[nodiscard]] Torque torque() {
+  [[nodiscard]] Torque torque(Turner<Dim, Real>& turner) {
     const Complex* psi = current_.psi;
     const Complex* residual = work_.data();
     Complex* turned = current_.linear.data();
-    functional_.kinetic().apply_angular_momentum(psi, turned);
+    turner.apply(psi, turned);
     Torque result;
     const auto integrals =
         functional_.pooled(functional_.template integrate<4>([&](int /*c*/, Index begin, Index end) {
@@ -97,8 +100,8 @@ class Minimiser {
     return result;
   }
 
-  void turn(T angle) {
-    functional_.kinetic().turn(current_.psi, angle);
+  void turn(Turner<Dim, Real>& turner, T angle) {
+    turner.turn(current_.psi, angle);
     previous_product_ = 0;
     refresh();
   }
@@ -147,9 +150,9 @@ class Minimiser {
         z[i] = of_phase[i] * change + (of_modulus[i] * real_product(shape, change)) * shape;
       }
     });
-    functional_.kinetic().smooth(z, alphas);
+    filter_.smooth(z, alphas);
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      const auto stiffest = static_cast<Real>(functional_.kinetic().highest(c) / alphas[slot(c)]);
+      const auto stiffest = static_cast<Real>(functional_.kinetic().bandwidth(c) / alphas[slot(c)]);
       const Real unit = per_amplitude(c);
       const Real gain = moves_[slot(c)] ? static_cast<Real>(1 / alphas[slot(c)]) : 0;
       for (Index i = begin; i < end; ++i) {
@@ -280,6 +283,7 @@ class Minimiser {
 
   Functional<Dim, Real>& functional_;
   Current current_;
+  KineticFilter<Dim, Real> filter_;
   Buffer<Complex> direction_;
   Buffer<Complex> work_;  // the residual; during a line search, the linear part of H on the direction
   Buffer<Complex> preconditioned_;

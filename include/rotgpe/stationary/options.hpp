@@ -44,7 +44,7 @@ struct GroundStateOptions {
 
 /// A solution of H psi = mu psi at a local minimum of the energy, in the original coordinates (angle 0).
 template <int Dim, RealScalar Real = double>
-struct GroundState {
+struct GroundState {  // NOLINT(bugprone-exception-escape): as in an assignment to a State
   State<Dim, Real> state;
   Real energy = 0;
   Real chemical_potential = 0;  ///< of a mixture, the mean weighted by mass

@@ -69,23 +69,13 @@ std::vector<Profile<Real>> profiles_along(int l, const Marginals<Dim, Real>& mar
   return profiles;
 }
 
-/// The least size from `points` on whose factors FFTW is fast for.
-inline Index smooth_size(Index points) {
-  for (Index size = round_up(std::max<Index>(points, 16), 4);; size += 4) {
-    Index rest = size;
-    for (const Index factor : {2, 3, 5}) {
-      while (rest % factor == 0) rest /= factor;
-    }
-    if (rest == 1) return size;
-  }
-}
-
 /// A grid just good enough to rank states like this one by their energy; its own if that saves little.
 template <int Dim, RealScalar Real>
 Grid<Dim, Real> coarse_grid_for(Functional<Dim, Real>& functional, const State<Dim, Real>& state,
                                 const Standing<Time<Real>>& standing) {
   constexpr long double lost_outside = 1e-7L;
   constexpr long double lost_above = 1e-6L;
+  constexpr Index fewest_points = 16;
   constexpr long double notch = 0.02L;
   const Grid<Dim, Real>& grid = state.grid();
   auto points = grid.points();
@@ -105,7 +95,8 @@ Grid<Dim, Real> coarse_grid_for(Functional<Dim, Real>& functional, const State<D
       band = std::max(band, share);
     }
     width = std::min(1.0L, 1.05L * width);  // for states with more vortices
-    const Index fewer = smooth_size(std::llround(width * band * static_cast<long double>(points[slot(l)])));
+    const Index needed = std::llround(width * band * static_cast<long double>(points[slot(l)]));
+    const Index fewer = fast_length(std::max(needed, fewest_points), 4, 5);
     if (fewer >= points[slot(l)]) continue;
     points[slot(l)] = fewer;
     half_widths[slot(l)] *= static_cast<Real>(width);

@@ -14,21 +14,20 @@ class Search {
   using Field = State<Dim, Real>;
 
  public:
-  /// Makes the problem on another grid. Empty if it exists only on its own.
-  using Coarsening = FunctionRef<Functional<Dim, Real>(const Grid<Dim, Real>&)>;
-
   explicit Search(Descent<Dim, Real>& descent) : descent_(descent) {}
 
   /// The best state, on the problem's grid.
-  Field run(Coarsening coarsen) {
+  Field run() {
     Functional<Dim, Real>& fine = descent_.functional();
     descent_.effort().searching = true;
-    // At rest there are few starts, and each converges fast.
-    const Grid<Dim, Real> grid = coarsen && fine.speed() != 0 ? probe() : fine.grid();
+    // At rest there are few starts, and each converges fast. A table exists only on its own grid.
+    const bool has_table = fine.hamiltonian().potential().any(&PotentialSum<Dim, Real>::has_table);
+    const Grid<Dim, Real> grid = !has_table && fine.speed() != 0 ? probe() : fine.grid();
     if (grid == fine.grid()) return std::move(finalists_on(fine, 0).front());
     std::vector<Field> finalists;
     {
-      Functional<Dim, Real> coarse = coarsen(grid);
+      Functional<Dim, Real> coarse(grid, descent_.model(), fine.time(), descent_.options(),
+                                   descent_.effort());
       finalists = finalists_on(coarse, coarse_error);
     }
     for (Field& finalist : finalists) finalist = regrid(finalist, fine.grid());

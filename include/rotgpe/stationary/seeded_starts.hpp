@@ -29,6 +29,7 @@ class SeededStarts {
     }
     profile_.write(state);
     if (k > 0) reshape(k - 1, state);
+    if (k % 2 == 0) boost(state);
     mix_phases(state);
   }
 
@@ -38,9 +39,9 @@ class SeededStarts {
  private:
   [[nodiscard]] bool rotates() const { return functional_.speed() != 0; }
 
-  /// At rest, the energy of one repulsive component is convex in the density.
+  /// At rest, the energy of one repulsive component is convex in the density, if its lowest state is real.
   [[nodiscard]] bool has_one_minimum() const {
-    return functional_.components() == 1 && !functional_.may_attract();
+    return functional_.components() == 1 && !functional_.may_attract() && functional_.is_real();
   }
 
   /// Unlike the standard distributions, this is the same in every standard library.
@@ -85,10 +86,26 @@ class SeededStarts {
     }
   }
 
-  /// Equal phases would be stationary under a Rabi coupling, but may be a maximum.
+  /// To the wavenumber at which a dispersion is least.
+  void boost(Field& state) const {
+    for (int c = 0; c < state.components() && !functional_.kinetic().is_laplacian(); ++c) {
+      std::complex<Real>* psi = state.values(c).data();
+      const auto& k = functional_.wavenumber_at_rest(c);
+      for_each_point(state.grid(), [&](Index i, const Point<Dim, Real>& x) {
+        Time<Real> phase = 0;
+        for (int l = 0; l < Dim; ++l) {
+          // The longest wave between walls is a standing one.
+          if (k[slot(l)] != state.grid().axis(l).wavenumber(0)) phase += k[slot(l)] * x[l];
+        }
+        psi[i] = times(psi[i], std::complex<Real>(std::polar(Time<Real>(1), phase)));
+      });
+    }
+  }
+
+  /// Equal phases would be stationary under a Rabi coupling or a local term, but may be a maximum.
   void mix_phases(Field& state) {
-    if (!functional_.exchanges_mass()) return;
-    for (int c = 1; c < state.components(); ++c)
+    if (!functional_.exchanges_mass() && !functional_.has_remainder()) return;
+    for (int c = functional_.has_remainder() ? 0 : 1; c < state.components(); ++c)
       state.values(c) *= std::complex<Real>(std::polar(uniform(0.5, 1), angle()));
   }
 
@@ -111,7 +128,7 @@ class SeededStarts {
 
   /// Feynman's density of vortices, m Omega / pi.
   [[nodiscard]] double vortex_density(int c) const {
-    return static_cast<double>(std::abs(functional_.speed()) * functional_.kinetic().particle_mass(c)) /
+    return static_cast<double>(std::abs(functional_.speed()) * functional_.kinetic().mass(c)) /
            std::numbers::pi;
   }
 
@@ -122,7 +139,7 @@ class SeededStarts {
   }
 
   [[nodiscard]] double core(int c) const {
-    const auto mass = static_cast<double>(functional_.kinetic().particle_mass(c));
+    const auto mass = static_cast<double>(functional_.kinetic().mass(c));
     return 1 / std::sqrt(mass * profile_.extent(c).height);
   }
 
@@ -141,6 +158,7 @@ class SeededStarts {
     profile_.write(state);
     for (int c = 0; c < state.components(); ++c) add_lattice(state, c, planned ? k : k / 2);
     ripple(state, functional_.components() > 1 && k % 3 == 2 ? 0.7 : 0.05);
+    if (k % 4 != 3) boost(state);
     if (Dim == 3 && functional_.may_attract()) gather_along_axis(state);
     mix_phases(state);
   }
@@ -163,8 +181,8 @@ class SeededStarts {
     const int shifted = functional_.exchanges_mass() ? variant : variant + c;
     const double orientation = uniform(0, 1) < 0.5 ? 0 : std::numbers::pi / 2;
     const auto vortices = static_cast<int>(std::lround(filling_ * full_lattice(c)));
-    std::vector<Point<2>> sites =
-        lattice_sites(vortices, offsets[slot(shifted % 4)], orientation, extent.radius.template head<2>());
+    std::vector<Point<2>> sites = lattice_sites<double>(vortices, offsets[slot(shifted % 4)], orientation,
+                                                        extent.radius.template head<2>());
     const double spacing = std::sqrt(2 / (std::numbers::sqrt3 * vortex_density(c)));
     for (Point<2>& site : sites) {
       const Point<2> jitter{uniform(-0.05, 0.05), uniform(-0.05, 0.05)};

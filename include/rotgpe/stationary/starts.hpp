@@ -11,21 +11,27 @@ namespace detail {
 
 /// The sites of a triangular lattice of unit spacing, one at `offset`, that are nearest to the origin once
 /// their coordinates are divided by `aspect`.
-inline std::vector<Point<2>> lattice_sites(int count, const Point<2>& offset, double angle,
-                                           const Point<2>& aspect) {
-  const int reach = 2 + static_cast<int>(std::sqrt(count * aspect.maxCoeff() / aspect.minCoeff()));
-  const SquareMatrix<2> turn = rotation_matrix<2>(angle);
-  std::vector<Point<2>> sites;
+template <std::same_as<double> Real>  // so that it compiles only where it is used
+std::vector<Point<2, Real>> lattice_sites(int count, const Point<2, Real>& offset, Real angle,
+                                          const Point<2, Real>& aspect) {
+  const double longer = std::max(aspect[0], aspect[1]);
+  const int reach = 2 + static_cast<int>(std::sqrt(count * longer / std::min(aspect[0], aspect[1])));
+  const std::complex<double> turn = std::polar(1.0, -angle);
+  std::vector<Point<2, Real>> sites;
   for (int i = -reach; i <= reach; ++i) {
-    for (int j = -reach; j <= reach; ++j)
-      sites.emplace_back(turn * (Point<2>(i + j / 2.0, j * std::numbers::sqrt3 / 2) + offset));
+    for (int j = -reach; j <= reach; ++j) {
+      const std::complex<double> site =
+          times(turn, {i + j / 2.0 + offset[0], j * std::numbers::sqrt3 / 2 + offset[1]});
+      sites.emplace_back(site.real(), site.imag());
+    }
   }
   // Rounded, so that round-off does not decide between sites at the same distance.
-  const auto rank = [&](const Point<2>& x) {
-    return std::llround(4096 * x.cwiseQuotient(aspect / aspect.maxCoeff()).squaredNorm());
+  const auto rank = [&](const Point<2, Real>& x) {
+    return std::llround(
+        4096 * squared_modulus(std::complex(x[0] / (aspect[0] / longer), x[1] / (aspect[1] / longer))));
   };
   std::stable_sort(sites.begin(), sites.end(),
-                   [&](const Point<2>& a, const Point<2>& b) { return rank(a) < rank(b); });
+                   [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
   sites.resize(slot(count));
   return sites;
 }
@@ -51,11 +57,11 @@ requires(Dim > 1) void imprint(State<Dim, Real>& state, int component, const std
 }
 
 /// Checks all that can be checked before any work.
-template <int Dim, RealScalar Real, EquationIn<Dim> E>
-void require_stationary_problem(const Grid<Dim, Real>& grid, const E& equation, Time<Real> time,
+template <int Dim, RealScalar Real>
+void require_stationary_problem(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, Time<Real> time,
                                 const GroundStateOptions& options) {
   const Distribution<Real>& processes = grid.distribution();
-  processes.collectively([&] { require_valid(options, equation.components()); });
+  processes.collectively([&] { require_valid(options, model.components()); });
   processes.require_same("mass", options.mass);
   processes.require_same("the number of component_masses", options.component_masses.size());
   for (const double mass : options.component_masses) processes.require_same("component_masses", mass);
@@ -66,7 +72,32 @@ void require_stationary_problem(const Grid<Dim, Real>& grid, const E& equation, 
   processes.require_same("time", time);
   processes.require_same("the limit edge_mass", options.health_limits.edge_mass);
   processes.require_same("the limit spectral_tail", options.health_limits.spectral_tail);
-  require_slow_rotation<Dim, Real>(equation, time);
+}
+
+template <int Dim, RealScalar Real, EquationIn<Dim> E>
+Model<Dim, Real> stationary_model(const E& equation) {
+  static_assert(E::properties.conserves_mass,
+                "rotgpe: an equation with losses has no stationary state; leave the losses out");
+  return Model<Dim, Real>(equation);
+}
+
+template <int Dim, RealScalar Real>
+State<Dim, Real> thomas_fermi_state(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
+                                    const GroundStateOptions& options) {
+  const Time<Real> time = options.time.value_or(0);
+  require_stationary_problem(grid, model, time, options);
+  Effort effort;
+  Functional<Dim, Real> functional(grid, model, time, options, effort);
+  require_slow_rotation(functional);
+  State<Dim, Real> state = functional.empty_state();
+  const ThomasFermi<Dim, Real> profile(functional, state, false);
+  for (int c = 0; c < state.components(); ++c) {
+    if (profile.coupling(c) > 0) continue;
+    reject("the mean coupling of component ", c, " is ", profile.coupling(c),
+           ", but a Thomas-Fermi state needs a positive one");
+  }
+  profile.write(state);
+  return state;
 }
 
 }  // namespace detail
@@ -77,19 +108,7 @@ void require_stationary_problem(const Grid<Dim, Real>& grid, const E& equation, 
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] State<Dim, Real> thomas_fermi(const Grid<Dim, Real>& grid, const E& equation,
                                             const GroundStateOptions& options = {}) {
-  const Time<Real> time = options.time.value_or(0);
-  detail::require_stationary_problem(grid, equation, time, options);
-  detail::Effort effort;
-  detail::Functional<Dim, Real> functional(grid, equation, time, options, effort);
-  State<Dim, Real> state = functional.empty_state();
-  const detail::ThomasFermi<Dim, Real> profile(functional, state, false);
-  for (int c = 0; c < state.components(); ++c) {
-    if (profile.coupling(c) > 0) continue;
-    detail::reject("the mean coupling of component ", c, " is ", profile.coupling(c),
-                   ", but a Thomas-Fermi state needs a positive one");
-  }
-  profile.write(state);
-  return state;
+  return detail::thomas_fermi_state(grid, detail::stationary_model<Dim, Real>(equation), options);
 }
 
 /// The `count` sites of a triangular lattice that are nearest to the origin, which is one of them. Vortices
@@ -98,8 +117,10 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
   constexpr int most = 1'000'000;
   if (count < 0 || count > most) detail::reject("count is ", count, ", but must be from 0 to ", most);
   detail::require_positive("spacing", spacing);
-  std::vector<Point<2>> sites = detail::lattice_sites(count, Point<2>::Zero(), 0, Point<2>::Ones());
-  for (Point<2>& site : sites) site *= spacing;
+  std::vector<Point<2>> sites = detail::lattice_sites<double>(count, {0.0, 0.0}, 0, {1.0, 1.0});
+  for (Point<2>& site : sites) {
+    for (int l = 0; l < 2; ++l) site[l] *= spacing;
+  }
   return sites;
 }
 

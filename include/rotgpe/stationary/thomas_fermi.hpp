@@ -93,11 +93,10 @@ class ThomasFermi {
       measure(c);
       T needed = std::max(T(0), part.coupling) * functional_.mass(c) * part.extent.height / part.volume;
       if (zero_point_motion_ || part.coupling <= 0)
-        needed +=
-            part.extent.deviation.cwiseAbs2().cwiseInverse().mean() / functional_.kinetic().particle_mass(c);
+        needed += part.extent.deviation.cwiseAbs2().cwiseInverse().mean() / functional_.kinetic().mass(c);
       return part.extent.height > needed;
     };
-    T low = part.depth > 0 ? part.depth : functional_.kinetic().highest(c) / (16 * Dim);
+    T low = part.depth > 0 ? part.depth : functional_.kinetic().bandwidth(c) / (16 * Dim);
     T high = low;
     if (too_deep(low)) {
       for (int k = 0; k < 60 && too_deep(low /= 4); ++k) high = low;

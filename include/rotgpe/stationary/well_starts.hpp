@@ -45,7 +45,7 @@ class WellStarts {
     const T volume = grid.cell_volume() * static_cast<T>(grid.size());
     for (int c = 0; c < state.components(); ++c) {
       const T amplitude = std::sqrt(functional_.mass(c) / volume);
-      const T momentum = functional_.kinetic().particle_mass(c) * functional_.speed();
+      const T momentum = functional_.kinetic().mass(c) * functional_.speed();
       const Index start = c * grid.local_size();
       const auto bottom = static_cast<T>(wells_[slot(c)].front().bottom);
       const T depth = std::max(best_.of(c).mu - bottom, T(0)) + best_.of(c).scale;
@@ -96,7 +96,7 @@ class WellStarts {
           offset(other.position.template cast<T>(), placement.position.template cast<T>()).norm();
       if (distance > 0) width = std::min(width, distance / 4);
     }
-    const T squared_momentum = 2 * functional_.kinetic().particle_mass(c) * best_.of(c).kinetic;
+    const T squared_momentum = 2 * functional_.kinetic().mass(c) * best_.of(c).kinetic;
     if (!collapsed_ && squared_momentum > 0) width = std::min(width, std::sqrt(Dim / squared_momentum) / 2);
     for (int l = 0; l < Dim; ++l) {
       if (functional_.grid().axis(l).points > 1)

@@ -2,9 +2,9 @@
 
 #include <limits>
 #include <memory>
-#include <rotgpe/engine/dipolar_table.hpp>
-#include <rotgpe/engine/nonlocal_terms.hpp>
+#include <rotgpe/convolution/dipolar_table.hpp>
 #include <rotgpe/operators/dipolar.hpp>
+#include <rotgpe/terms/nonlocal_term.hpp>
 
 namespace rotgpe::detail {
 
@@ -15,11 +15,13 @@ class DipolarTerm final : public NonlocalTerm<Dim, Real> {
   using T = Time<Real>;
 
  public:
-  DipolarTerm(const N& dipoles, const Grid<Dim, Real>& grid, int components, int threads)
-      : NonlocalTerm<Dim, Real>(grid, dipoles.padding(), components, threads), dipoles_(dipoles) {}
+  DipolarTerm(const N& dipoles, const Setting<Dim, Real>& setting)
+      : NonlocalTerm<Dim, Real>(setting, dipoles.padding()),
+        dipoles_(dipoles),
+        tables_(setting.tables != nullptr ? *setting.tables : SharedCache()) {}
 
-  void try_schedules(const TurnedKick<Dim, T>& kick) const override {
-    for (const auto& sample : kick.samples) static_cast<void>(dipoles_.form(sample.pose.time));
+  void rehearse() const override {
+    for (const auto& sample : this->kick().samples()) static_cast<void>(dipoles_.form(sample.pose.time));
   }
 
  private:
@@ -27,25 +29,26 @@ class DipolarTerm final : public NonlocalTerm<Dim, Real> {
     const auto& cell = this->convolution().padded();
     const Slab modes = this->convolution().own_modes();
     SharedCache::Key key{std::numeric_limits<Real>::digits, sizeof(Real),
-                         static_cast<long double>(modes.start), static_cast<long double>(modes.count)};
+                         static_cast<long double>(modes.start), static_cast<long double>(modes.count),
+                         dipoles_.transverse_width()};
     for (const Axis<Real>& axis : cell) {
       key.push_back(static_cast<long double>(axis.points));
       key.push_back(axis.half_width);
     }
     coulomb_.reset();
-    coulomb_ = dipoles_.tables().find_or_make(std::move(key), [&] {
+    coulomb_ = tables_.find_or_make(std::move(key), [&] {
       return TruncatedCoulomb<Real>(cell, dipoles_.transverse_width(), modes, this->threads());
     });
   }
 
-  void prepare(const TurnedKick<Dim, T>& kick) override {
+  void prepare_kernel() override {
     DipolarForm<Dim> sum;
-    for (const auto& [pose, weight] : kick.samples) {
+    for (const auto& [pose, weight] : this->kick().samples()) {
       const DipolarForm<Dim> now = dipoles_.form(pose.time);
       const SquareMatrix<Dim, long double> turn = pose.turn.template cast<long double>();
       const long double scale = weight * this->convolution().normalisation();
       sum.contact += scale * now.contact;
-      sum.form += scale * turn.transpose() * now.form * turn;
+      sum.form += scale * product(transposed(turn), product(now.form, turn));
     }
     contact_ = static_cast<Real>(sum.contact);
     for (int l = 0; l < Dim; ++l) {
@@ -80,6 +83,7 @@ class DipolarTerm final : public NonlocalTerm<Dim, Real> {
   }
 
   N dipoles_;
+  SharedCache tables_;
   std::shared_ptr<const TruncatedCoulomb<Real>> coulomb_;
   Real contact_ = 0;
   std::array<std::array<Real, 3>, 3> form_{};  // in Lagrangian coordinates, on the axes of a BoxShape

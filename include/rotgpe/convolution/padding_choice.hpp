@@ -7,21 +7,11 @@
 #include <rotgpe/core/constants.hpp>
 #include <rotgpe/kernels/dispatch.hpp>
 #include <rotgpe/operators/interaction.hpp>
+#include <rotgpe/space/fftw.hpp>
 #include <rotgpe/space/grid.hpp>
 #include <vector>
 
 namespace rotgpe::detail {
-
-/// The first even length from `least` on that has no prime factor above 7.
-inline Index fast_length(Index least) {
-  for (Index length = round_up(least, 2);; length += 2) {
-    Index rest = length;
-    for (const Index prime : {2, 3, 5, 7}) {
-      while (rest % prime == 0) rest /= prime;
-    }
-    if (rest == 1) return length;
-  }
-}
 
 /// Chooses each axis's padded length from the density's profile along it, so that the term differs from that
 /// with twofold padding by less than the tolerance, relative to its L2 norm. There are two differences.
@@ -85,7 +75,9 @@ class PaddingChoice {
   }
 
  private:
-  [[nodiscard]] Index full_length(std::size_t l) const { return fast_length(2 * grid_.points()[l]); }
+  static Index padded_length(Index least) { return fast_length(least, 2, 7); }
+
+  [[nodiscard]] Index full_length(std::size_t l) const { return padded_length(2 * grid_.points()[l]); }
 
   [[nodiscard]] Index needed_length(std::size_t l) {
     const Index n = grid_.points()[l];
@@ -93,7 +85,7 @@ class PaddingChoice {
     const long double mass = std::accumulate(profile, profile + n, 0.0L);
     if (!is_finite(mass) || mass == 0) return lengths_[l];  // no padding would help
     if (highest_amplitude(profile, n) / mass / n > tolerance_) return full_length(l);
-    for (const Index length : {n, fast_length(divide_up(3 * n, 2))}) {
+    for (const Index length : {n, padded_length(divide_up(3 * n, 2))}) {
       if (length >= lengths_[l] && suffices(profile, n, length)) return length;
     }
     return full_length(l);

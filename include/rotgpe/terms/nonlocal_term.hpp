@@ -1,9 +1,9 @@
 #pragma once
 
 #include <optional>
-#include <rotgpe/engine/density_terms.hpp>
-#include <rotgpe/engine/padded_convolution.hpp>
-#include <rotgpe/engine/padding_choice.hpp>
+#include <rotgpe/convolution/padded_convolution.hpp>
+#include <rotgpe/convolution/padding_choice.hpp>
+#include <rotgpe/terms/density_term.hpp>
 
 namespace rotgpe::detail {
 
@@ -16,41 +16,49 @@ Padding padding_of([[maybe_unused]] const N& interaction) {
   }
 }
 
-/// The convolution of the total density with a kernel, which a derived class applies in Fourier space.
+/// phi = the convolution of the total density with a kernel, which a derived class applies in Fourier space.
 template <int Dim, RealScalar Real>
-class NonlocalTerm : public DensityTerm<Dim, Real> {
+class NonlocalTerm : public PhaseTerm<Dim, Real> {
  public:
   using T = Time<Real>;
   using Complex = std::complex<Real>;
 
-  NonlocalTerm(const Grid<Dim, Real>& grid, const Padding& padding, int components, int threads)
-      : grid_(grid),
-        components_(components),
-        threads_(threads),
-        padding_(grid, padding, threads),
-        values_(grid.local_size(), "a nonlocal potential"),
-        spare_lines_(components > 1 ? threads * round_up(grid.points().back(), 16) : 0) {}
+  NonlocalTerm(const Setting<Dim, Real>& setting, const Padding& padding)
+      : PhaseTerm<Dim, Real>(setting, {.nonlocal = true}),
+        grid_(setting.grid()),
+        threads_(setting.sweeper.threads()),
+        padding_(grid_, padding, threads_),
+        values_(grid_.local_size(), "a nonlocal potential"),
+        spare_(setting.template scratch<Real>(1)) {}
 
-  [[nodiscard]] bool is_nonlocal() const final { return true; }
-
-  void read_field(const Complex* field, const TurnedKick<Dim, T>& kick) final {
-    write_density(field);
+  void read_field(const Complex* psi) final {
+    write_density(psi);
     grid_.distribution().collectively([&] {
       if (padding_.lengths() != lengths_) pad();
-      prepare(kick);
+      prepare_kernel();
     });
-    convolution_->apply(values_.data(),
-                        [&](Complex* line, Index j_y, Index j_z) { multiply(line, j_y, j_z); });
+    convolve(values_);
   }
 
-  void add_phase(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& /*kick*/, const Real* /*density*/,
-                 Real* phase) const final {
-    kernel_->add_scaled(phase, 1, values_.data() + line.number * line.size, line.size);
+  void read_change(const Complex* psi, const Complex* change) final {
+    const Index size = values_.size();
+    grid_.distribution().collectively([&] {
+      if (changes_.size() != size) changes_ = Buffer<Real>(size, "the change of a nonlocal potential");
+    });
+    std::fill_n(changes_.data(), size, Real(0));
+    for (Index start = 0; start < this->components() * size; start += size) {
+      for (Index i = 0; i < size; ++i) changes_[i] += density_change(psi[start + i], change[start + i]);
+    }
+    convolve(changes_);
   }
 
-  [[nodiscard]] T energy(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& /*kick*/,
-                         const Real* density) const final {
-    return dot(density, values_.data() + line.number * line.size, line.size) / 2;
+  void add_phase(const Line<Dim, Real>& psi, Strided<Real> phases) const final {
+    add_line(values_, psi, phases);
+  }
+
+  void add_phase_change(const Line<Dim, Real>& psi, const Line<Dim, Real>& /*change*/,
+                        Strided<Real> phases) const final {
+    add_line(changes_, psi, phases);
   }
 
  protected:
@@ -64,24 +72,30 @@ class NonlocalTerm : public DensityTerm<Dim, Real> {
   /// Called whenever convolution() is a new one.
   virtual void tabulate() {}
 
-  /// The kick outlives the calls of multiply().
-  virtual void prepare(const TurnedKick<Dim, T>& kick) = 0;
+  /// Called before multiply(), for the prepared kick.
+  virtual void prepare_kernel() {}
 
   /// A PaddedConvolution::Multiplier: the kernel's weighted sum over the kick's samples, normalised.
   virtual void multiply(Complex* line, Index j_y, Index j_z) const = 0;
 
-  void write_density(const Complex* field) {
+  void convolve(Buffer<Real>& values) {
+    convolution_->apply(values.data(),
+                        [&](Complex* line, Index j_y, Index j_z) { multiply(line, j_y, j_z); });
+  }
+
+  void add_line(const Buffer<Real>& values, const Line<Dim, Real>& line, Strided<Real> phases) const {
+    for (int c = 0; c < this->components(); ++c)
+      kernels<Real>().add_scaled(phases[c], 1, values.data() + line.number * line.size, line.size);
+  }
+
+  void write_density(const Complex* psi) {
     const Index size = grid_.points().back();
     const bool measure = padding_.is_open();
     parallel_for(grid_.local_size() / size, threads_, [&](Index begin, Index end, int thread) {
       for (Index number = begin; number < end; ++number) {
         Real* density = values_.data() + number * size;
-        kernel_->density(density, field + number * size, size);
-        for (int c = 1; c < components_; ++c) {
-          Real* spare = spare_lines_.data() + thread * round_up(size, 16);
-          kernel_->density(spare, field + c * grid_.local_size() + number * size, size);
-          kernel_->add_scaled(density, 1, spare, size);
-        }
+        write_total_density([&](int c) { return psi + c * grid_.local_size() + number * size; },
+                            this->components(), size, density, spare_.of(thread)[0]);
         if (measure) padding_.add_line(thread, number, density);
       }
     });
@@ -110,15 +124,14 @@ class NonlocalTerm : public DensityTerm<Dim, Real> {
   }
 
   Grid<Dim, Real> grid_;
-  int components_;
   int threads_;
   PaddingChoice<Dim, Real> padding_;
   typename Grid<Dim, Real>::Indices lengths_{};  // those of the convolution
   std::optional<PaddedConvolution<Real>> convolution_;
   std::array<Buffer<Real>, 3> wavenumbers_;
   Buffer<Real> values_;  // the density, and then its convolution
-  Buffer<Real> spare_lines_;
-  const Kernels<Real>* kernel_ = &kernels<Real>();
+  Buffer<Real> changes_;
+  Scratch<Real> spare_;
 };
 
 /// Any kernel, evaluated mode by mode.
@@ -128,13 +141,10 @@ class FourierKernelTerm final : public NonlocalTerm<Dim, Real> {
   using Wide = EvaluationScalar<N, Real>;
 
  public:
-  FourierKernelTerm(const N& interaction, const Grid<Dim, Real>& grid, int components, int threads)
-      : NonlocalTerm<Dim, Real>(grid, padding_of(interaction), components, threads),
-        interaction_(interaction) {}
+  FourierKernelTerm(const N& interaction, const Setting<Dim, Real>& setting)
+      : NonlocalTerm<Dim, Real>(setting, padding_of(interaction)), interaction_(interaction) {}
 
  private:
-  void prepare(const TurnedKick<Dim, T>& kick) override { kick_ = &kick; }
-
   void multiply(std::complex<Real>* line, Index j_y, Index j_z) const override {
     const auto normalisation = static_cast<T>(this->convolution().normalisation());
     for (Index j_x = 0; j_x < this->convolution().padded()[0].points; ++j_x) {
@@ -142,8 +152,8 @@ class FourierKernelTerm final : public NonlocalTerm<Dim, Real> {
       Point<Dim, T> k;
       for (int l = 0; l < Dim; ++l) k[l] = this->wavenumbers(shape_slot<Dim>(l))[mode[shape_slot<Dim>(l)]];
       T sum = 0;
-      for (const auto& [pose, weight] : kick_->samples) {
-        const Point<Dim, Wide> turned = (pose.turn * k).template cast<Wide>();
+      for (const auto& [pose, weight] : this->kick().samples()) {
+        const Point<Dim, Wide> turned = image(pose.turn, k).template cast<Wide>();
         sum += weight * static_cast<T>(interaction_.fourier_kernel(turned, static_cast<Wide>(pose.time)));
       }
       line[j_x] *= static_cast<Real>(sum * normalisation);
@@ -151,7 +161,6 @@ class FourierKernelTerm final : public NonlocalTerm<Dim, Real> {
   }
 
   N interaction_;
-  const TurnedKick<Dim, T>* kick_ = nullptr;
 };
 
 }  // namespace rotgpe::detail

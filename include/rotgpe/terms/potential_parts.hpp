@@ -5,20 +5,22 @@
 
 #include <array>
 #include <optional>
-#include <rotgpe/engine/frame.hpp>
 #include <rotgpe/operators/tabulated_potential.hpp>
-#include <rotgpe/space/sweeper.hpp>
+#include <rotgpe/terms/term.hpp>
 
 namespace rotgpe::detail {
 
 template <int Dim, RealScalar Real>
-class PotentialTerm {
+class PotentialPart {
  public:
   using T = Time<Real>;
 
-  virtual ~PotentialTerm() = default;
+  virtual ~PotentialPart() = default;
 
-  /// Throws unless the term is right on a grid that has turned.
+  /// Whether it has values only at the points of one grid.
+  [[nodiscard]] virtual bool is_table() const { return false; }
+
+  /// Throws unless the part is right on a grid that has turned.
   virtual void require_turnable() const {}
 
   /// Called once before any line along `axis` is visited. Collective.
@@ -36,20 +38,20 @@ class PotentialTerm {
     return Point<Dim, Real>::Zero();
   }
 
-  /// Where in xi the term is known to have a peak, which may be too thin for any samples to find.
+  /// Where in xi the part is known to have a peak, which may be too thin for any samples to find.
   [[nodiscard]] virtual std::optional<Point<Dim, T>> peak(const Pose<Dim, T>& /*pose*/) const {
     return std::nullopt;
   }
 };
 
 template <int Dim, RealScalar Real, PointwisePotential P>
-class PointwiseTerm final : public PotentialTerm<Dim, Real> {
+class PointwisePart final : public PotentialPart<Dim, Real> {
   using T = Time<Real>;
   using Wide = EvaluationScalar<P, Real>;
   using Position = Point<Dim, Wide>;
 
  public:
-  PointwiseTerm(P potential, const Grid<Dim, Real>& grid) : potential_(std::move(potential)) {
+  PointwisePart(P potential, const Grid<Dim, Real>& grid) : potential_(std::move(potential)) {
     Real spacing = grid.axis(0).spacing();
     for (int l = 1; l < Dim; ++l) spacing = std::min(spacing, grid.axis(l).spacing());
     // Balances truncation and round-off for a potential that the grid resolves.
@@ -57,10 +59,10 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
   }
 
   void add_phase(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, Real* phase) const override {
-    for (const auto& sample : kick.samples) {
+    for (const auto& sample : kick.samples()) {
       const auto weight = static_cast<Wide>(sample.weight);
       const auto value = at_time(static_cast<Wide>(sample.pose.time));
-      along(line, sample.pose, [&](Index j, const Position& x, Wide /*t*/) {
+      for_turned_points<Wide>(line, sample.pose, [&](Index j, const Position& x, Wide /*t*/) {
         phase[j] += static_cast<Real>(weight * static_cast<Wide>(value(x)));
       });
     }
@@ -68,15 +70,16 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
 
   void add_gradient(const Line<Dim, Real>& line, const Pose<Dim, T>& pose, T sign,
                     Point<Dim, T>* gradients) const override {
-    along(line, pose, [&](Index j, const Position& x, Wide t) {
-      const Point<Dim, T> slope = gradient(x, t).template cast<T>();
-      gradients[j] += sign * (pose.turn.transpose() * slope);
+    const SquareMatrix<Dim, T> back = transposed(pose.turn);
+    for_turned_points<Wide>(line, pose, [&](Index j, const Position& x, Wide t) {
+      const Point<Dim, T> slope = image(back, gradient(x, t));
+      for (int l = 0; l < Dim; ++l) gradients[j][l] += sign * slope[l];
     });
   }
 
   [[nodiscard]] std::optional<Point<Dim, T>> peak([[maybe_unused]] const Pose<Dim, T>& pose) const override {
     if constexpr (requires { at_time(0).beam_centre(); }) {
-      return pose.turn.transpose() * at_time(static_cast<Wide>(pose.time)).beam_centre().template cast<T>();
+      return image(transposed(pose.turn), at_time(static_cast<Wide>(pose.time)).beam_centre());
     } else {
       return std::nullopt;
     }
@@ -92,14 +95,6 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
     }
   }
 
-  template <std::invocable<Index, const Position&, Wide> Visit>
-  static void along(const Line<Dim, Real>& line, const Pose<Dim, T>& pose, const Visit& visit) {
-    const Position origin = (pose.turn * line.origin.template cast<T>()).template cast<Wide>();
-    const Position direction = pose.turn.col(line.axis).template cast<Wide>();
-    const auto time = static_cast<Wide>(pose.time);
-    for (Index j = 0; j < line.size; ++j) visit(j, origin + static_cast<Wide>(line.xi[j]) * direction, time);
-  }
-
   // A trap is not periodic, so a spectral derivative would be wrong.
   [[nodiscard]] Position gradient(const Position& x, Wide t) const {
     if constexpr (PotentialWithGradient<P>) {
@@ -107,9 +102,13 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
     } else {
       Position slope;
       for (int l = 0; l < Dim; ++l) {
-        const Position ahead = x + difference_step_ * Position::Unit(l);
-        const Position behind = x - difference_step_ * Position::Unit(l);
-        slope[l] = static_cast<Wide>(potential_(ahead, t) - potential_(behind, t)) / (ahead[l] - behind[l]);
+        Position ahead = x;
+        Position behind = x;
+        ahead[l] += difference_step_;
+        behind[l] -= difference_step_;
+        slope[l] =
+            static_cast<Wide>(potential_(std::as_const(ahead), t) - potential_(std::as_const(behind), t)) /
+            (ahead[l] - behind[l]);
       }
       return slope;
     }
@@ -121,13 +120,15 @@ class PointwiseTerm final : public PotentialTerm<Dim, Real> {
 
 /// Keeps one copy of the table for each axis on which kicks happen, so that every line of it is contiguous.
 template <int Dim, RealScalar Real, StoredPotential P>
-class StoredTerm final : public PotentialTerm<Dim, Real> {
+class StoredPart final : public PotentialPart<Dim, Real> {
   static_assert(std::same_as<typename P::Scalar, Real>, "rotgpe: the table and the grid differ in precision");
 
  public:
-  StoredTerm(P potential, const Grid<Dim, Real>& grid) : potential_(std::move(potential)) {
+  StoredPart(P potential, const Grid<Dim, Real>& grid) : potential_(std::move(potential)) {
     require_same_grid("the tabulated potential", potential_.grid(), grid);
   }
+
+  [[nodiscard]] bool is_table() const override { return true; }
 
   void require_turnable() const override {
     if (potential_.symmetry() == Symmetry::about_axis) return;

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <limits>
+#include <rotgpe/operators/interaction.hpp>
+#include <rotgpe/terms/phase_term.hpp>
+
+namespace rotgpe::detail {
+
+/// Operators are never asked at a density of 0, where a formula such as n log n has only a limit. The least
+/// that they see has a square, or in float is itself, within the range of its type.
+template <RealScalar Wide, RealScalar Real>
+Wide positive_density(Real density) {
+  constexpr bool narrow = std::same_as<Real, float>;
+  constexpr auto least = static_cast<Wide>(narrow ? std::numeric_limits<float>::min() : 1e-150);
+  return density < least ? least : static_cast<Wide>(density);
+}
+
+/// Writes the total density of a line's components. `spare` has room for a line too.
+template <RealScalar Real, std::invocable<int> LineOf>
+void write_total_density(const LineOf& line_of, int components, Index size, Real* density, Real* spare) {
+  kernels<Real>().density(density, line_of(0), size);
+  for (int c = 1; c < components; ++c) {
+    kernels<Real>().density(spare, line_of(c), size);
+    kernels<Real>().add_scaled(density, 1, spare, size);
+  }
+}
+
+/// phi = f(n, t) for every component, with the total density n.
+template <int Dim, RealScalar Real, LocalNonlinearity N>
+class DensityTerm final : public PhaseTerm<Dim, Real> {
+  using T = Time<Real>;
+  using Wide = EvaluationScalar<N, Real>;
+
+ public:
+  DensityTerm(N nonlinearity, const Setting<Dim, Real>& setting)
+      : PhaseTerm<Dim, Real>(setting, {.between_points = true}),
+        f_(std::move(nonlinearity)),
+        work_(setting.template scratch<Real>(2)) {}
+
+  void add_phase(const Line<Dim, Real>& psi, Strided<Real> phases) const override {
+    const Strided<Real> work = with_density(psi);
+    const Real* density = work[0];
+    Real* phase = this->components() == 1 ? phases[0] : cleared<Real>({work[1]}, 1, psi.size)[0];
+    for_samples([&](T weight, auto... time) {
+      for (Index j = 0; j < psi.size; ++j)
+        phase[j] +=
+            static_cast<Real>(weight) * static_cast<Real>(f_(positive_density<Wide>(density[j]), time...));
+    });
+    for (int c = 0; this->components() > 1 && c < this->components(); ++c)
+      kernels<Real>().add_scaled(phases[c], 1, phase, psi.size);
+  }
+
+  [[nodiscard]] T energy(const Line<Dim, Real>& psi) const override {
+    const Real* density = with_density(psi)[0];
+    T sum = 0;
+    for_samples([&](T weight, auto... time) {
+      for (Index j = 0; j < psi.size; ++j) {
+        if (density[j] != 0)
+          sum += weight * static_cast<T>(f_.primitive(positive_density<Wide>(density[j]), time...));
+      }
+    });
+    return sum;
+  }
+
+  /// By central differences in log n.
+  void add_phase_change(const Line<Dim, Real>& psi, const Line<Dim, Real>& change,
+                        Strided<Real> phases) const override {
+    const Wide step = std::cbrt(std::numeric_limits<Wide>::epsilon());
+    const Real* density = with_density(psi)[0];
+    for_samples([&](T weight, auto... time) {
+      for (Index j = 0; j < psi.size; ++j) {
+        const Wide n = positive_density<Wide>(density[j]);
+        Wide share = 0;
+        for (int d = 0; d < this->components(); ++d)
+          share += density_change(psi.values(d)[j], change.values(d)[j]) / n;
+        const auto slope =
+            static_cast<Wide>(f_(n + step * n, time...) - f_(n - step * n, time...)) / (2 * step);
+        for (int c = 0; c < this->components(); ++c)
+          phases[c][j] += static_cast<Real>(weight * slope * share);
+      }
+    });
+  }
+
+ private:
+  [[nodiscard]] Strided<Real> with_density(const Line<Dim, Real>& psi) const {
+    const Strided<Real> work = work_.of(psi.thread);
+    write_total_density([&](int c) { return psi.values(c); }, this->components(), psi.size, work[0], work[1]);
+    return work;
+  }
+
+  /// Calls visit(weight, time), or visit(weight) once if f does not depend on time.
+  template <std::copy_constructible Visit>
+  void for_samples(const Visit& visit) const {
+    if constexpr (TimeDependentNonlinearity<N>) {
+      for (const auto& sample : this->kick().samples())
+        visit(sample.weight, static_cast<Wide>(sample.pose.time));
+    } else {
+      visit(this->kick().weight);
+    }
+  }
+
+  N f_;
+  Scratch<Real> work_;
+};
+
+}  // namespace rotgpe::detail
