@@ -11,7 +11,7 @@ function(rotgpe_add_compiled)
   add_library(rotgpe::compiled ALIAS rotgpe_compiled)
   target_link_libraries(rotgpe_compiled PUBLIC rotgpe::rotgpe)
   set_target_properties(rotgpe_compiled PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF
-                                                   VISIBILITY_INLINES_HIDDEN ON)
+                                                   EXPORT_COMPILE_COMMANDS OFF)
   foreach(scalar IN LISTS ROTGPE_COMPILED_SCALARS)
     if(NOT scalar MATCHES "^(float|double|long double)$")
       message(FATAL_ERROR "ROTGPE_COMPILED_SCALARS has \"${scalar}\", but may list only float, double and long double.")

@@ -93,6 +93,14 @@ class Consumers(unittest.TestCase):
         self.configure(*self.installed)
         self.check_consumer()
 
+    def test_the_compiled_target_holds_the_solver(self):
+        self.configure(*self.installed)
+        run(CMAKE, "--build", self.build, "--target", "with_compiled")
+        self.assertAlmostEqual(float(run(self.build / "with_compiled")), 1, delta=1e-10)
+        own = run("nm", "--demangle", *(self.build / "CMakeFiles" / "with_compiled.dir").glob("*.o"))
+        self.assertRegex(own, r" U rotgpe::detail::Integrator<1, double>::advance")
+        self.assertNotIn("Engine", own)
+
     def test_add_subdirectory_without_openmp(self):
         self.configure("-DMETHOD=add_subdirectory", f"-DFROM={self.source}", "-DROTGPE_USE_OPENMP=OFF")
         self.assertNotIn("openmp", self.check_consumer())

@@ -1,8 +1,8 @@
 # Users' programs, each compiled as a user would, and with no warning allowed. What they print is compared with
 # expected.json; a program that is not listed there checks itself.
 add_compile_options(-Werror)
-set(rotgpe_core rotgpe::rotgpe)
 rotgpe_add_programs(programs rotgpe_program)
+set_property(TARGET rotgpe_program_vortex PROPERTY LINK_LIBRARIES rotgpe::rotgpe) # from the headers alone
 add_dependencies(rotgpe_all_tests rotgpe_programs)
 
 file(READ expected.json expected)

@@ -33,7 +33,7 @@ class AliasingProbe {
   using Shift = std::array<Real, slot(Dim)>;  // in cells
 
  public:
-  AliasingProbe(const Sweeper<Dim, Real>& sweeper, int components)
+  [[gnu::cold]] AliasingProbe(const Sweeper<Dim, Real>& sweeper, int components)
       : components_(components),
         sums_(sweeper.threads(), Index{Dim} * components_),
         lines_(sweeper.threads(), 4 * components_ + 1, longest_period(sweeper.grid())),

@@ -67,7 +67,7 @@ class Marginals {
   using Visitor = FunctionRef<void(int axis, const Batch<Real>& batch)>;
 
   /// `sweeper` is made for the components.
-  Marginals(const Sweeper<Dim, Real>& sweeper, int components)
+  [[gnu::cold]] Marginals(const Sweeper<Dim, Real>& sweeper, int components)
       : grid_(sweeper.grid()), masses_(slot(components)) {
     for (std::size_t l = 0; l < slot(Dim); ++l)
       starts_[l + 1] = starts_[l] + 2 * components * grid_.points()[l];

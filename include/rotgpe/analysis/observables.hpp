@@ -34,7 +34,7 @@ class ObservableSums {
   using Complex = std::complex<Real>;
 
  public:
-  ObservableSums(const Model<Dim, Real>& model, const Grid<Dim, Real>& grid)
+  [[gnu::cold]] ObservableSums(const Model<Dim, Real>& model, const Grid<Dim, Real>& grid)
       : components_(model.components()),
         sweeper_(grid, components_),
         hamiltonian_(model, sweeper_),

@@ -12,6 +12,13 @@ namespace rotgpe::detail {
 
 inline constexpr Index cache_line_bytes = 64;
 
+[[noreturn, gnu::cold]] inline void fail_to_allocate(Index size, double value_bytes,
+                                                     std::string_view purpose) {
+  throw AllocationError(text("rotgpe: cannot allocate ", purpose, " of ", size, " values (",
+                             static_cast<double>(size) * value_bytes / 1e9,
+                             " GB); it must fit into memory, so use fewer points"));
+}
+
 /// A zero-filled array that starts on a cache line.
 template <class T>
 requires std::is_trivially_destructible_v<T>
@@ -20,7 +27,7 @@ class Buffer {
   Buffer() = default;
 
   /// `purpose` names the array in an AllocationError.
-  explicit Buffer(Index size, std::string_view purpose = "a work array")
+  [[gnu::noinline]] explicit Buffer(Index size, std::string_view purpose = "a work array")
       : data_(allocate(size, purpose)), size_(size) {
     std::uninitialized_value_construct_n(data(), size_);
   }
@@ -66,11 +73,7 @@ class Buffer {
     constexpr Index most = std::numeric_limits<Index>::max() / Index{sizeof(T)};
     void* memory = nullptr;
     if (size >= 0 && size <= most) memory = ::operator new(slot(size) * sizeof(T), alignment, std::nothrow);
-    if (memory == nullptr) {
-      throw AllocationError(text("rotgpe: cannot allocate ", purpose, " of ", size, " values (",
-                                 static_cast<double>(size) * sizeof(T) / 1e9,
-                                 " GB); it must fit into memory, so use fewer points"));
-    }
+    if (memory == nullptr) fail_to_allocate(size, sizeof(T), purpose);
     return static_cast<T*>(memory);
   }
 

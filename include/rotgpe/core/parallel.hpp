@@ -45,8 +45,8 @@ inline int useful_threads(int requested, [[maybe_unused]] int available, [[maybe
 
 /// Gives each thread one contiguous share of [0, count): body(begin, end, thread).
 /// The first exception is rethrown once all threads have finished.
-inline void parallel_for(Index count, [[maybe_unused]] int threads,
-                         FunctionRef<void(Index, Index, int)> body) {
+[[gnu::noinline]] inline void parallel_for(Index count, [[maybe_unused]] int threads,
+                                           FunctionRef<void(Index, Index, int)> body) {
 #ifdef _OPENMP
   if (threads > 1 && count > 1) {
     std::exception_ptr error;
@@ -79,7 +79,7 @@ class ThreadSums {
   void clear() { std::fill_n(sums_.data(), sums_.size(), 0.0L); }
 
   /// Over the threads. The result lives in this object.
-  [[nodiscard]] std::span<long double> total() {
+  [[nodiscard, gnu::noinline]] std::span<long double> total() {
     for (Index i = 0; i < count_; ++i) {
       sums_[i] = 0;
       for (Index start = stride_; start < sums_.size(); start += stride_) sums_[i] += sums_[start + i];

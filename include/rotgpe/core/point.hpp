@@ -61,7 +61,8 @@ Point<Dim, Real> image(const SquareMatrix<Dim, Real>& a, const Point<Dim, Other>
 
 }  // namespace detail
 
-/// R in x = R xi, from Lagrangian to original coordinates: [[cos, sin], [-sin, cos]] on the first two axes.
+/// R in x = R xi, the paper's (8a), from Lagrangian to original coordinates: [[cos, sin], [-sin, cos]] on the
+/// first two axes.
 template <int Dim, RealScalar Real>
 SquareMatrix<Dim, Real> rotation_matrix([[maybe_unused]] Real angle) {
   SquareMatrix<Dim, Real> matrix = SquareMatrix<Dim, Real>::Zero();

@@ -18,7 +18,7 @@ struct Strided {
 template <std::destructible Value>
 class Scratch {
  public:
-  Scratch(int threads, Index lines, Index length)
+  [[gnu::noinline]] Scratch(int threads, Index lines, Index length)
       : lines_(lines), stride_(round_up(length, values_per_alignment)), buffers_(slot(threads)) {}
 
   [[nodiscard]] Strided<Value> of(int thread) const {
@@ -31,7 +31,7 @@ class Scratch {
  private:
   static constexpr Index values_per_alignment = cache_line_bytes / Index{sizeof(float)};
 
-  [[gnu::noinline]] void allocate(Buffer<Value>& buffer) const { buffer = Buffer<Value>(lines_ * stride_); }
+  [[gnu::cold]] void allocate(Buffer<Value>& buffer) const { buffer = Buffer<Value>(lines_ * stride_); }
 
   Index lines_;
   Index stride_;

@@ -21,7 +21,7 @@ class Engine {
   using Complex = std::complex<Real>;
 
  public:
-  Engine(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, int threads)
+  [[gnu::cold]] Engine(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, int threads)
       : sweeper_(grid, model.components(), threads),
         hamiltonian_(model, sweeper_),
         kick_(hamiltonian_),
@@ -110,7 +110,7 @@ class Engine {
   void rehearse_drift(const Kick<T>& samples) { prepare_symbol(samples); }
 
   /// Throws if the phase is not finite on the started field, or an operator throws. Leaves the field alone.
-  void try_phase(T time) {
+  [[gnu::cold]] void try_phase(T time) {
     prepare_kick(Kick<T>(time, 0), Dim - 1);
     hamiltonian_.read_field(field_);
     sweeper_.read(field_, Dim - 1, [&](const Batch<Real>& batch) {

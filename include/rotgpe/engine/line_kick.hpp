@@ -12,7 +12,7 @@ class LineKick {
   using T = Time<Real>;
 
  public:
-  explicit LineKick(Hamiltonian<Dim, Real>& hamiltonian)
+  [[gnu::cold]] explicit LineKick(Hamiltonian<Dim, Real>& hamiltonian)
       : hamiltonian_(hamiltonian),
         phases_(hamiltonian.setting().sweeper.threads(), hamiltonian.components(),
                 hamiltonian.setting().sweeper.largest_batch()) {

@@ -35,7 +35,7 @@ Kernels<Real> vector_kernels(std::string_view name) {
 
 /// Every set that this processor runs, the fastest last.
 template <RealScalar Real>
-std::vector<Kernels<Real>> supported_kernels() {
+[[gnu::cold]] std::vector<Kernels<Real>> supported_kernels() {
   std::vector<Kernels<Real>> sets(1);
   if constexpr (VectorScalar<Real>) {
     sets.push_back(vector_kernels<Real, BaselineSet>("baseline"));

@@ -19,8 +19,8 @@ struct RefusedPotential {
 
 }  // namespace detail
 
-/// i dpsi/dt = (kinetic - omega'(t) L_z + potential + interaction) psi, in the original coordinates.
-/// The potential brings the rotation, and the kinetic operator the number of components.
+/// i dpsi/dt = (kinetic - omega'(t) L_z + potential + interaction) psi, in the original coordinates: the
+/// paper's (7a). The potential brings the rotation, and the kinetic operator the number of components.
 template <KineticOperator K, Potential P, Interaction N = detail::InteractionSum<>>
 class Equation {
   static_assert(K::dimension == P::dimension, "rotgpe: the Laplacian and the potential differ in dimension");

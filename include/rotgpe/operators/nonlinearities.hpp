@@ -50,7 +50,7 @@ struct NoPrimitive {
 
 }  // namespace detail
 
-/// f = g |psi|^2, for g of either sign or g(t).
+/// f = g |psi|^2, the paper's (7d), for g of either sign or g(t).
 template <Strength S = double>
 class CubicNonlinearity {
  public:

@@ -6,8 +6,8 @@
 
 namespace rotgpe {
 
-/// The trap V = sum_l gamma_l^2 x_l^2 / 2, and the equation's rotation. A particle's mass is not a factor,
-/// and a frequency of 0 leaves an axis open.
+/// The trap V = sum_l gamma_l^2 x_l^2 / 2 of the paper's (7c), and the equation's rotation. A particle's mass
+/// is not a factor, and a frequency of 0 leaves an axis open.
 template <int Dim, RealScalar Real = double>
 requires detail::SupportedDimension<Dim>
 class RotatingQuadraticPotential {

@@ -20,7 +20,7 @@ struct RotationLaw {
   /// The dynamics follow the angle and the energy takes the speed, so a mismatch would go unseen. It is one
   /// if the speed lies clearly outside the difference quotients over every span, from the shortest in which
   /// the angle clears its round-off. So no unit of time is needed, and kinks pass.
-  [[nodiscard]] long double checked_speed(long double t) const {
+  [[nodiscard, gnu::cold]] long double checked_speed(long double t) const {
     constexpr long double clearance = 1e3L;        // of a turn over the round-off in the angle
     constexpr long double largest_turn = 1e-4L;    // radians; beyond it a quotient is no derivative
     constexpr long double shortest_span = 1e-30L;  // in any unit
@@ -71,7 +71,7 @@ class Rotation {
   /// At rest.
   Rotation() = default;
 
-  /// Steady: omega(t) = speed * t.
+  /// Steady: omega(t) = speed * t, the paper's (7e).
   explicit Rotation(Real speed) : steady_speed_(detail::require_finite("the rotation's speed", speed)) {}
 
   /// From omega(t) and its derivative.

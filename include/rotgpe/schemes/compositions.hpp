@@ -66,7 +66,7 @@ Kick<T> quadrature_kick(const List& nodes, const List& weights, T t, T h, T scal
   return kick;
 }
 
-/// Splits the autonomous flow of h sum_k weights[k] H(t + nodes[k] h).
+/// Splits the autonomous flow of h sum_k weights[k] H(t + nodes[k] h): the paper's (19c).
 template <SplittingTable Split, Coefficients List, RealScalar T, Flows<T> F>
 void split_exponential(F& flows, const List& nodes, const List& weights, T t, T h) {
   const T duration = static_cast<T>(sum_of(weights)) * h;
@@ -103,7 +103,8 @@ struct Splitting {
   }
 };
 
-/// A commutator-free quasi-Magnus integrator whose exponentials are each one step of `Split`.
+/// A commutator-free quasi-Magnus integrator, the paper's (19), whose exponentials are each one step of
+/// `Split`.
 template <CfqmTable Table, SplittingTable Split>
 struct Cfqm {
   static_assert(detail::check_table<Table>());
@@ -120,9 +121,10 @@ struct Cfqm {
   }
 };
 
-/// The sixth-order modified CFQM integrator of Bader, Blanes and Kopylov: two exponentials between two kicks
-/// that carry the commutator h^3 [[A, D], D] / 25920. Two misprints of the paper are corrected here: for a
-/// potential that commutator is minus |grad D|^2, and the nonlinearity is frozen only within each kick.
+/// The sixth-order modified CFQM integrator of Bader, Blanes and Kopylov, the paper's (20): two exponentials
+/// between two kicks that carry the commutator h^3 [[A, D], D] / 25920. Two misprints of the paper are
+/// corrected here: for a potential that commutator is minus |grad D|^2, and the nonlinearity is frozen only
+/// within each kick.
 template <SplittingTable Split>
 struct Bbk {
   static constexpr int order = std::min<int>(6, Split::order);
@@ -142,6 +144,7 @@ struct Bbk {
  private:
   using Row = std::array<long double, 3>;
 
+  // The paper's (20a); `inner` includes the factor 1/2 of the two exponentials.
   static constexpr long double sqrt15 = 3.872983346207416885179265399782399610833L;
   static constexpr Row nodes{0.5L - sqrt15 / 10, 0.5L, 0.5L + sqrt15 / 10};
   static constexpr Row outer{(10 + sqrt15) / 180, -1.0L / 9, (10 - sqrt15) / 180};

@@ -1,6 +1,7 @@
 #pragma once
 
-// For i u' = (A + B(t, u)) u, every method is a sequence of drifts (flows of A) and kicks (flows of B).
+// For i u' = (A + B(t, u)) u, the paper's (17a), every method is a sequence of drifts (flows of A) and kicks
+// (flows of B).
 
 #include <algorithm>
 #include <array>

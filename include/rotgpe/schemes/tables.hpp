@@ -28,7 +28,8 @@ concept SplittingTable = requires {
   requires detail::Coefficients<std::remove_cv_t<decltype(T::kicks)>>;
 };
 
-/// For each row j of `weights` in turn, u <- exp(-i h sum_k weights[j][k] H(t + nodes[k] h)) u.
+/// For each row j of `weights` in turn, u <- exp(-i h sum_k weights[j][k] H(t + nodes[k] h)) u: the paper's
+/// (13).
 template <class T>
 concept CfqmTable = requires {
   { T::order } -> std::convertible_to<int>;

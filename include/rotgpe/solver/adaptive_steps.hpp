@@ -90,10 +90,11 @@ class AdaptiveSteps {
       const BreakFinder<T> finder(roughness, policy.break_limits(size));
       const Block<T> wanted = policy.plan(monitor.next_stop());
       Block<T> block = policy.plan(finder.first_stretch(wanted.from, wanted.to));
-      if (stepper.method().overhang > 0 && block.texture == Texture::smooth) {
+      if (stepper.method().overhang > 0 && block.regularity == Regularity::smooth) {
         const T overhang =
             stepper.method().overhang * (block.to - block.from) / static_cast<T>(block.check_steps);
-        if (!finder.is_smooth(block.from - overhang, block.to + overhang)) block.texture = Texture::rough;
+        if (!finder.is_smooth(block.from - overhang, block.to + overhang))
+          block.regularity = Regularity::rough;
       }
       return block;
     }

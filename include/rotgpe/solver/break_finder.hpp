@@ -11,7 +11,7 @@
 namespace rotgpe::detail {
 
 /// How the equation depends on time over a stretch.
-enum class Texture {
+enum class Regularity {
   smooth,  ///< the method has its order
   rough,   ///< it has not, for reasons that no end of a step removes
   jump     ///< the stretch holds a jump, and is as short as need be
@@ -20,7 +20,7 @@ enum class Texture {
 template <RealScalar T>
 struct Stretch {
   T to = 0;
-  Texture texture = Texture::smooth;
+  Regularity regularity = Regularity::smooth;
   long double jump_error = 0;  ///< a bound on the relative error of any step across
   long double background = 0;  ///< the roughness that is everywhere in a rough stretch
 };
@@ -58,11 +58,11 @@ class BreakFinder {
       const Bracket across{from, found.to, found.roughness};
       if (found.from != found.to && is_narrow(across, 4)) {
         if (found.roughness == not_finite) throw NonFiniteError(static_cast<double>(found.to));
-        return {found.to, Texture::jump, across.error()};
+        return {found.to, Regularity::jump, across.error()};
       }
       to = found.from;
     }
-    return floor > smooth_limit() ? Stretch<T>{to, Texture::rough, 0, everywhere} : Stretch<T>{to};
+    return floor > smooth_limit() ? Stretch<T>{to, Regularity::rough, 0, everywhere} : Stretch<T>{to};
   }
 
  private:

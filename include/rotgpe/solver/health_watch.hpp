@@ -36,7 +36,7 @@ class HealthWatch {
     bool outgrew_grid = false;  ///< by itself; what follows from that is not the steps' fault
   };
 
-  HealthWatch(Engine<Dim, Real>& engine, const HealthLimits& limits)
+  [[gnu::cold]] HealthWatch(Engine<Dim, Real>& engine, const HealthLimits& limits)
       : limits_(limits),
         marginals_(engine.sweeper(), engine.components()),
         probe_(engine.sweeper(), engine.components()) {}
@@ -220,7 +220,7 @@ class HealthWatch {
 
   /// Whether the steps may be, or are, why the cloud has just reached the box's edge, or else the highest
   /// wavenumber.
-  void judge_steps(Health& now, const MethodOutline& method, bool at_edge) const {
+  [[gnu::cold]] void judge_steps(Health& now, const MethodOutline& method, bool at_edge) const {
     constexpr double margin = 3;  // a fraction this much below a limit is taken to matter too
     const double fraction = (at_edge ? limits_.edge_mass : limits_.spectral_tail) / margin;
     if (step_ == 0 || std::pow(margin * tolerance_, 2) < fraction) return;

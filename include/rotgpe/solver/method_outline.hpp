@@ -28,7 +28,7 @@ struct MethodOutline {
 
 /// Follows one step of length 1.
 template <RealScalar T>
-MethodOutline outline_of(const ErasedMethod<T>& method, bool unsteady_drift) {
+[[gnu::cold]] MethodOutline outline_of(const ErasedMethod<T>& method, bool unsteady_drift) {
   struct Recorder final : FlowSink<T> {
     MethodOutline outline;
     double drifted = 0;

@@ -21,7 +21,7 @@ struct Block {
   T to = 0;
   std::int64_t steps = 2;
   std::int64_t check_steps = steps / 2;
-  Texture texture = Texture::smooth;
+  Regularity regularity = Regularity::smooth;
   long double jump_error = 0;
   long double background = 0;
   bool refined = false;  ///< its check is a first try that was rejected
@@ -102,11 +102,11 @@ class StepPolicy {
   /// The same within a stretch. A jump takes one step and no check.
   [[nodiscard]] Block<T> plan(const Stretch<T>& stretch) const {
     Block<T> block = plan(stretch.to);
-    if (stretch.texture != Texture::jump) {
-      block.texture = stretch.texture;
+    if (stretch.regularity != Regularity::jump) {
+      block.regularity = stretch.regularity;
       block.background = stretch.background;
     } else if (std::abs(stretch.to - block.from) < std::max(now_.next_step / 64, 4 * resolution())) {
-      block = {block.from, stretch.to, 1, 0, Texture::jump, stretch.jump_error};
+      block = {block.from, stretch.to, 1, 0, Regularity::jump, stretch.jump_error};
     }
     if (block.jump_error > now_.tolerance) {
       fail("the equation changes so abruptly at t = ", now_.time, " that even a step of ", block.length(),
@@ -117,7 +117,7 @@ class StepPolicy {
 
   /// On Verdict::refine, `block` has more steps, and its last result is to be their check.
   Verdict judge(Block<T>& block, const Discrepancy& discrepancy) {
-    if (block.texture == Texture::jump) {
+    if (block.regularity == Regularity::jump) {
       book(block, 0);
       now_.block_steps = 0;
       return Verdict::accept;
@@ -126,8 +126,8 @@ class StepPolicy {
     const Wide factor = step_factor(block, error, discrepancy.distance);
     const bool comparable = discrepancy.distance <= largest_distance;
     // Under aliasing a single estimate can be several times too low, so none may stake the whole budget.
-    const bool too_bold = discrepancy.is_aliased() && error > 1.5L * now_.tolerance;
-    if (comparable && !too_bold && error <= allowance(block)) {
+    const bool exceeds_tolerance = discrepancy.is_aliased() && error > 1.5L * now_.tolerance;
+    if (comparable && !exceeds_tolerance && error <= allowance(block)) {
       book(block, error);
       adapt(block, error, factor);
       return Verdict::accept;
@@ -199,7 +199,7 @@ class StepPolicy {
   /// The order of convergence between a block and its check. A method has its own only where the check is
   /// close, and in modes whose phase turns little in one drift.
   [[nodiscard]] Wide observed_order(const Block<T>& block, const Discrepancy& discrepancy) const {
-    if (block.texture == Texture::rough) return 1;
+    if (block.regularity == Regularity::rough) return 1;
     const Wide phase = discrepancy.frequency * method_.longest_drift * block.check_step();
     const Wide by_phase = 7.5L - 1.5L * std::log2(std::max(phase, 1e-3L));
     const Wide by_distance = 1.75L - std::log10(std::max(discrepancy.distance, 1e-30L));
@@ -233,12 +233,12 @@ class StepPolicy {
   /// Small changes are damped: estimates scatter, and errors cancel best among equal steps.
   void adapt(const Block<T>& block, Wide error, Wide factor) {
     // A block that was cut short says little about longer steps, unless it errs as much as they may.
-    const bool telling =
+    const bool is_representative =
         2 * block.step() >= now_.next_step || block.refined || error > rate() * now_.next_step;
     const Wide most = block.refined ? std::sqrt(block.check_step() / block.step()) : 3;
     const Wide change = factor < 1 ? std::pow(factor, 0.7L) : std::max(std::pow(factor, 0.4L), factor / 2.2L);
     now_.block_steps = 2 * block_steps();
-    if (telling) set_step(block.step() * std::min(change, most));
+    if (is_representative) set_step(block.step() * std::min(change, most));
   }
 
   MethodOutline method_;

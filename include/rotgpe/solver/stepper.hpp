@@ -23,8 +23,8 @@ class Stepper {
   using Complex = std::complex<Real>;
 
  public:
-  Stepper(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, const ErasedMethod<T>& method,
-          SolverOptions options)
+  [[gnu::cold]] Stepper(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
+                        const ErasedMethod<T>& method, SolverOptions options)
       : options_(std::move(options)),
         engine_(grid, model, options_.threads),
         method_(outline_of(method, engine_.has_unsteady_drift())),

@@ -16,7 +16,7 @@ class AxisTransform {
 
   AxisTransform() = default;
 
-  AxisTransform(const Axis<Real>& axis, Index lines, unsigned effort = FFTW_ESTIMATE)
+  [[gnu::cold]] AxisTransform(const Axis<Real>& axis, Index lines, unsigned effort = FFTW_ESTIMATE)
       : axis_(axis), lines_(lines) {
     Buffer<Complex> in(lines * axis.points);
     Buffer<Complex> out(lines * axis.points);

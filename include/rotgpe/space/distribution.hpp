@@ -52,8 +52,9 @@ class Distribution {
   virtual void sum(std::span<long double> /*values*/) const {}
   virtual void maximum(std::span<long double> /*values*/) const {}
 
-  /// Runs the work, which may itself be collective, and raises an error of one process on all.
-  virtual void collectively(FunctionRef<void()> work) const { work(); }
+  /// Runs the work, which may itself be collective, and raises an error of one process on all. Inlined, it
+  /// would have each work compiled twice.
+  [[gnu::noinline]] virtual void collectively(FunctionRef<void()> work) const { work(); }
 
   /// Hands each process's bytes in turn to `sink` on rank 0, which holds one share at a time.
   virtual void collect(std::span<const std::byte> bytes, SlabSink sink) const { sink(0, bytes); }
@@ -65,7 +66,7 @@ class Distribution {
   }
 
   /// Ranks that were given different arguments would otherwise hang or compute nonsense.
-  void require_same(std::string_view name, long double value) const {
+  [[gnu::noinline]] void require_same(std::string_view name, long double value) const {
     std::array extremes{value, -value};
     maximum(extremes);
     if (extremes[0] == -extremes[1]) return;

@@ -81,7 +81,7 @@ class FftwPlan {
   FftwPlan() = default;
 
   /// `transform` names it in the error. FFTW itself plans all that the library asks for.
-  FftwPlan(std::string_view transform, FunctionRef<Plan()> make) {
+  [[gnu::cold]] FftwPlan(std::string_view transform, FunctionRef<Plan()> make) {
     const std::lock_guard lock(fftw_planner_mutex());
     const SerialPlanning serial(fftw_thread_setting<Real>());
     plan_.reset(make());

@@ -49,7 +49,7 @@ class Grid {
   [[nodiscard]] const Bases& bases() const { return bases_; }
 
   [[nodiscard]] Axis<Real> axis(int l) const {
-    if (l < 0 || l >= Dim) detail::reject("the axis is ", l, ", but must be from 0 to ", Dim - 1);
+    if (l < 0 || l >= Dim) reject_axis(l);
     return {points_[detail::slot(l)], half_widths_[detail::slot(l)], bases_[detail::slot(l)]};
   }
 
@@ -98,8 +98,8 @@ class Grid {
   [[nodiscard]] const detail::Distribution<Real>& distribution() const { return *distribution_; }
 
  protected:
-  Grid(const Indices& points, const Lengths& half_widths, const Bases& bases,
-       std::shared_ptr<const detail::Distribution<Real>> distribution)
+  [[gnu::cold]] Grid(const Indices& points, const Lengths& half_widths, const Bases& bases,
+                     std::shared_ptr<const detail::Distribution<Real>> distribution)
       : points_(points), half_widths_(half_widths), bases_(bases), distribution_(std::move(distribution)) {
     distribution_->collectively([this] { check_and_count(); });
     for (int l = 0; l < Dim && distribution_->ranks() > 1; ++l) {
@@ -117,7 +117,11 @@ class Grid {
   }
 
  private:
-  void check_and_count() {
+  [[noreturn, gnu::cold]] static void reject_axis(int l) {
+    detail::reject("the axis is ", l, ", but must be from 0 to ", Dim - 1);
+  }
+
+  [[gnu::cold]] void check_and_count() {
     // Leaves room to count bytes of several components in an Index.
     constexpr Index most = std::numeric_limits<Index>::max() / 1024;
     for (int l = 0; l < Dim; ++l) {
@@ -147,7 +151,8 @@ class Grid {
 namespace detail {
 
 template <int Dim, RealScalar Real>
-void require_same_grid(std::string_view name, const Grid<Dim, Real>& given, const Grid<Dim, Real>& needed) {
+[[gnu::cold]] void require_same_grid(std::string_view name, const Grid<Dim, Real>& given,
+                                     const Grid<Dim, Real>& needed) {
   if (!(given == needed)) reject(name, " is on a grid of ", given, ", but must be on ", needed);
 }
 

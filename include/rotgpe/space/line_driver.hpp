@@ -89,7 +89,7 @@ class LineDriver {
   LineDriver() = default;
 
   /// For lines of `length`, of which at most `adjacent` follow each other in memory.
-  LineDriver(Index length, Index adjacent, Index fields, int threads)
+  [[gnu::cold]] LineDriver(Index length, Index adjacent, Index fields, int threads)
       : length_(length),
         batch_lines_(2 * line_bytes() >= batch_bytes
                          ? 1

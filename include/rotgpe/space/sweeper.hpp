@@ -35,7 +35,7 @@ class Sweeper {
 
   /// For up to this many `fields`. `threads` = 0 takes what is available. The first `periodic_axes` get
   /// Fourier transforms even between walls.
-  Sweeper(const Grid<Dim, Real>& grid, Index fields, int threads = 0, int periodic_axes = 0)
+  [[gnu::cold]] Sweeper(const Grid<Dim, Real>& grid, Index fields, int threads = 0, int periodic_axes = 0)
       : grid_(grid),
         home_(slot(fields)),
         current_(slot(fields)),
@@ -64,7 +64,7 @@ class Sweeper {
   }
 
   /// Replaces FFTW's guessed plans by measured ones: up to a quarter faster, for about 0.1 s per length.
-  void measure_plans() {
+  [[gnu::cold]] void measure_plans() {
     for (int l = 0; l < Dim; ++l) {
       axes_[slot(l)].transform = AxisTransform<Real>(transform(l).axis(), batch_lines(l), FFTW_MEASURE);
     }
@@ -189,7 +189,7 @@ class Sweeper {
 
   [[nodiscard]] LineLayout layout(int axis) const { return layout_in(axes_[slot(axis)].block, axis); }
 
-  void add_axis(int l, Index fields, bool periodic) {
+  [[gnu::cold]] void add_axis(int l, Index fields, bool periodic) {
     Block block;
     for (int m = 0; m < Dim; ++m) block[slot(m)] = {0, grid_.axis(m).points};
     if constexpr (Dim > 1) {
@@ -213,18 +213,18 @@ class Sweeper {
 
   [[nodiscard]] std::span<Complex* const> bound() const { return {current_.data(), bound_}; }
 
-  void run(int axis, Access access, Visitor visit) {
+  [[gnu::noinline]] void run(int axis, Access access, Visitor visit) {
     grid_.distribution().collectively(
         [&] { axes_[slot(axis)].driver.run(bound(), layout(axis), access, visit); });
   }
 
   /// Forgets any transposed copy.
-  void abandon() {
+  [[gnu::noinline]] void abandon() {
     std::copy(home_.begin(), home_.end(), current_.begin());
     for (auto& transposer : transposers_) transposer.reset();
   }
 
-  void arrange_for([[maybe_unused]] int axis) {
+  [[gnu::noinline]] void arrange_for([[maybe_unused]] int axis) {
     if constexpr (Dim > 1) {
       const bool transposed = transposers_[0] != nullptr;
       if (grid_.distribution().ranks() == 1 || transposed == (axis == 0)) return;

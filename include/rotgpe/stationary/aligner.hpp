@@ -20,8 +20,8 @@ class Aligner {
 
   /// To be called after each iteration. `iterate` does one more.
   void align_if_due(T tolerance, FunctionRef<void()> iterate) {
-    const Standing<T>& standing = minimiser_.standing();
-    if (!useful_ || ++waited_ < interval_ || standing.residual > T(1e-4) * standing.scale) return;
+    const Diagnostics<T>& diagnostics = minimiser_.diagnostics();
+    if (!useful_ || ++waited_ < interval_ || diagnostics.residual > T(1e-4) * diagnostics.scale) return;
     waited_ = 0;
     const auto torque = minimiser_.torque(turner_);
     // The torque adds |torque| / (2 mass sqrt(variance)) to the residual. Conjugate gradients slide down the
@@ -61,13 +61,13 @@ class Aligner {
 
   /// K is left out, since it would magnify what a turn does at the box's edge.
   [[nodiscard]] bool is_round() {
-    const Standing<T>& standing = minimiser_.standing();
-    const T energy = standing.energy - standing.kinetic_energy;
+    const Diagnostics<T>& diagnostics = minimiser_.diagnostics();
+    const T energy = diagnostics.energy - diagnostics.kinetic_energy;
     constexpr T angle = 0.3;
     minimiser_.turn(turner_, angle);
-    const T change = std::abs(standing.energy - standing.kinetic_energy - energy);
+    const T change = std::abs(diagnostics.energy - diagnostics.kinetic_energy - energy);
     minimiser_.turn(turner_, -angle);
-    return change < T(2e-5) * standing.scale * functional_.total_mass();
+    return change < T(2e-5) * diagnostics.scale * functional_.total_mass();
   }
 
   /// Goes downhill until the torque changes sign, then closes in by secants.

@@ -61,46 +61,47 @@ class Descent {
       start.values(c) *= std::complex<Real>(std::conj(start_phases_[slot(c)]));
   }
 
-  void report(const Standing<T>& standing) {
+  void report(const Diagnostics<T>& diagnostics) {
     // Also without a callback, because another rank may have one.
     functional_.grid().distribution().collectively([&] {
       if (!options_.on_progress) return;
       options_.on_progress({effort_.starts, effort_.searching, effort_.iterations,
-                            effort_.transforms(functional_.grid().size()), standing.energy,
-                            standing.residual});
+                            effort_.transforms(functional_.grid().size()), diagnostics.energy,
+                            diagnostics.residual});
     });
   }
 
-  [[nodiscard]] std::optional<Artefact> artefact(const State<Dim, Real>& state, const Standing<T>& standing) {
-    return find_artefact(functional_, state, standing, options_.health_limits);
+  [[nodiscard]] std::optional<Artefact> artefact(const State<Dim, Real>& state,
+                                                 const Diagnostics<T>& diagnostics) {
+    return find_artefact(functional_, state, diagnostics, options_.health_limits);
   }
 
-  [[noreturn]] void fail(State<Dim, Real> state, const Standing<T>& standing, const ResidualGoal<T>& goal,
-                         const std::string& why) {
+  [[noreturn]] void fail(State<Dim, Real> state, const Diagnostics<T>& diagnostics,
+                         const ResidualGoal<T>& goal, const std::string& why) {
     const std::string advice = measure_health(model_, state, options_.health_limits).advice();
-    const int c = goal.furthest(standing);
+    const int c = goal.furthest(diagnostics);
     const bool apart = functional_.components() > 1 && !functional_.exchanges_mass();
     throw NotConvergedError(text("the residual", apart ? text(" of component ", c) : "", " is ",
-                                 std::setprecision(3), standing.of(c).residual, ", but the tolerance is ",
-                                 goal.of(standing.of(c)), "; ", why, advice.empty() ? "" : "; ", advice),
-                            std::move(state), static_cast<double>(standing.residual));
+                                 std::setprecision(3), diagnostics.of(c).residual, ", but the tolerance is ",
+                                 goal.of(diagnostics.of(c)), "; ", why, advice.empty() ? "" : "; ", advice),
+                            std::move(state), static_cast<double>(diagnostics.residual));
   }
 
   /// Minimises down to the tolerance, and on from there if a lower well is empty.
   [[nodiscard]] GroundState<Dim, Real> refine(State<Dim, Real> state) {
     effort_.searching = false;
-    const Standing<T> standing = minimise(state, searched_ || nodeless_start_);
-    return conclude(std::move(state), standing);
+    const Diagnostics<T> diagnostics = minimise(state, searched_ || nodeless_start_);
+    return conclude(std::move(state), diagnostics);
   }
 
   /// The same for a state that meets the looser tolerance of imaginary time, which mixes close levels and
   /// hides what a coupling gives to a minority.
-  [[nodiscard]] GroundState<Dim, Real> accept(State<Dim, Real> state, const Standing<T>& standing) {
+  [[nodiscard]] GroundState<Dim, Real> accept(State<Dim, Real> state, const Diagnostics<T>& diagnostics) {
     const bool has_trace =
-        std::any_of(standing.components.begin(), standing.components.end(),
-                    [](const auto& part) { return part.share < Standing<T>::minor_share; });
+        std::any_of(diagnostics.components.begin(), diagnostics.components.end(),
+                    [](const auto& part) { return part.share < Diagnostics<T>::minor_share; });
     if (has_trace || (has_several_wells() && must_be_lowest(state))) return refine(std::move(state));
-    return conclude(std::move(state), standing);
+    return conclude(std::move(state), diagnostics);
   }
 
  private:
@@ -120,14 +121,14 @@ class Descent {
            (nodeless_start_ || phases_of(functional_, state).spread < spread_of_nodes);
   }
 
-  Standing<T> minimise(State<Dim, Real>& state, bool nodeless) {
+  Diagnostics<T> minimise(State<Dim, Real>& state, bool nodeless) {
     constexpr std::int64_t longest_artefact = 500;  // iterations
     constexpr std::int64_t longest_in_noise = 300;
     const std::int64_t most = options_.max_iterations.value_or(20'000);
     const std::int64_t watch_interval = searched_ ? 20 : 50;  // a user's start may have far to go
     const ResidualGoal<T> goal{default_tolerance(), options_.tolerance, true};
     Minimiser<Dim, Real> minimiser(functional_);
-    const Standing<T>& standing = minimiser.standing();
+    const Diagnostics<T>& diagnostics = minimiser.diagnostics();
     minimiser.start(state, goal, nodeless && functional_.is_real());
     Aligner<Dim, Real> aligner(functional_, minimiser);
     EdgeWatch watch;
@@ -137,83 +138,84 @@ class Descent {
       minimiser.iterate();
       ++iterations;
       ++effort_.iterations;
-      report(standing);
+      report(diagnostics);
     };
     for (std::int64_t round = 0, in_the_noise = 0;; ++round) {
-      if (ResidualGoal<T>{}.is_met(standing)) ++in_the_noise;
+      if (ResidualGoal<T>{}.is_met(diagnostics)) ++in_the_noise;
       const bool last = iterations == most || minimiser.is_stuck() || in_the_noise > longest_in_noise;
-      if (round > 0 && (last || goal.is_met(standing))) minimiser.refresh();
-      if (ResidualGoal<T>{goal.relative, goal.absolute, !last}.is_met(standing)) return standing;
+      if (round > 0 && (last || goal.is_met(diagnostics))) minimiser.refresh();
+      if (ResidualGoal<T>{goal.relative, goal.absolute, !last}.is_met(diagnostics)) return diagnostics;
       if (round > 0 && round % watch_interval == 0) {
-        auto found = artefact(state, standing);
-        const bool lasts = watch.is_hopeless(found, standing) || round % longest_artefact == 0;
+        auto found = artefact(state, diagnostics);
+        const bool lasts = watch.is_hopeless(found, diagnostics) || round % longest_artefact == 0;
         // The cloud may yet leave a well at the edge for a lower one.
         const bool may_move = functional_.speed() == 0 && has_several_wells() && !last;
         if (found && lasts && (found->is_collapse() || !may_move)) throw std::move(found->error);
       }
-      const ComponentStanding<T>& furthest = standing.of(goal.furthest(standing));
-      if (last) fail(std::move(state), standing, goal, why_stopped(furthest, iterations == most ? most : 0));
+      const ComponentDiagnostics<T>& furthest = diagnostics.of(goal.furthest(diagnostics));
+      if (last)
+        fail(std::move(state), diagnostics, goal, why_stopped(furthest, iterations == most ? most : 0));
       iterate();
       aligner.align_if_due(goal.of(furthest), iterate);
     }
   }
 
   /// Wells that barely touch may have come to rest with opposite signs. A coarse grid can even favour that.
-  void remove_nodes(State<Dim, Real>& state, Standing<T>& standing) {
+  void remove_nodes(State<Dim, Real>& state, Diagnostics<T>& diagnostics) {
     if (!functional_.is_real() || phases_of(functional_, state).spread <= harmless_spread) return;
     take_modulus(state);
-    standing = minimise(state, true);
+    diagnostics = minimise(state, true);
   }
 
   /// The state with this share of its mass in a level below mu; empty if there is none.
-  std::optional<State<Dim, Real>> with_lower_level(const State<Dim, Real>& state, const Standing<T>& standing,
-                                                   T share) {
+  std::optional<State<Dim, Real>> with_lower_level(const State<Dim, Real>& state,
+                                                   const Diagnostics<T>& diagnostics, T share) {
     if (!functional_.is_real() && !has_several_wells()) return std::nullopt;
-    LowerLevel<Dim, Real> level(functional_, state, standing, {default_tolerance()});
+    LowerLevel<Dim, Real> level(functional_, state, diagnostics, {default_tolerance()});
     if (!has_several_wells() && !level.leaves_room()) return std::nullopt;
     return std::move(level).fill(share, [&] {
       ++effort_.iterations;
-      report(standing);
+      report(diagnostics);
     });
   }
 
   /// Goes on from a stationary state for as long as it leaves a lower level empty.
-  GroundState<Dim, Real> conclude(State<Dim, Real> state, Standing<T> standing) {
-    if (!must_be_lowest(state)) return succeed(std::move(state), standing);
+  GroundState<Dim, Real> conclude(State<Dim, Real> state, Diagnostics<T> diagnostics) {
+    if (!must_be_lowest(state)) return succeed(std::move(state), diagnostics);
     constexpr int most_ties = 6;  // the energy does not show what a minority gains
     T share = T(0.5);
-    remove_nodes(state, standing);
+    remove_nodes(state, diagnostics);
     for (int ties = 0; ties < most_ties;) {
-      std::optional<State<Dim, Real>> trial = with_lower_level(state, standing, share);
+      std::optional<State<Dim, Real>> trial = with_lower_level(state, diagnostics, share);
       if (!trial) break;
-      Standing<T> reached = minimise(*trial, true);
+      Diagnostics<T> reached = minimise(*trial, true);
       remove_nodes(*trial, reached);
-      const T gain = standing.energy - reached.energy;
-      if (gain <= standing.energy_noise) ++ties;
-      if (gain < -standing.energy_noise) {
+      const T gain = diagnostics.energy - reached.energy;
+      if (gain <= diagnostics.energy_noise) ++ties;
+      if (gain < -diagnostics.energy_noise) {
         share /= 8;  // so much has led into another basin
         continue;
       }
       state = std::move(*trial);
-      standing = std::move(reached);
+      diagnostics = std::move(reached);
     }
-    return succeed(std::move(state), standing);
+    return succeed(std::move(state), diagnostics);
   }
 
-  [[nodiscard]] GroundState<Dim, Real> succeed(State<Dim, Real> state, const Standing<T>& standing) {
-    if (auto found = artefact(state, standing)) throw std::move(found->error);
+  [[nodiscard]] GroundState<Dim, Real> succeed(State<Dim, Real> state, const Diagnostics<T>& diagnostics) {
+    if (auto found = artefact(state, diagnostics)) throw std::move(found->error);
     for (int c = 0; slot(c) < start_phases_.size(); ++c)
       state.values(c) *= std::complex<Real>(start_phases_[slot(c)]);
     GroundState<Dim, Real> result{std::move(state)};
     T weighted = 0;
     for (int c = 0; c < functional_.components(); ++c) {
-      const T mu = standing.of(c).mu;
+      const T mu = diagnostics.of(c).mu;
       weighted += functional_.mass(c) * mu;
       result.component_chemical_potentials.push_back(static_cast<Real>(mu));
     }
-    result.energy = static_cast<Real>(standing.energy);
+    result.energy = static_cast<Real>(diagnostics.energy);
     result.chemical_potential = static_cast<Real>(weighted / functional_.total_mass());
-    result.residual = static_cast<Real>(standing.residual);
+    result.residual = static_cast<Real>(diagnostics.residual);
     result.starts = effort_.starts;
     result.iterations = effort_.iterations;
     result.transforms = effort_.transforms(functional_.grid().size());
@@ -222,7 +224,7 @@ class Descent {
   }
 
   /// `limit` is max_iterations if that was reached.
-  static std::string why_stopped(const ComponentStanding<T>& component, std::int64_t limit) {
+  static std::string why_stopped(const ComponentDiagnostics<T>& component, std::int64_t limit) {
     if (limit > 0) return text("max_iterations = ", limit, " is reached");
     if (component.residual <= 10 * component.residual_noise)
       return "round-off allows no less on this grid in this precision";

@@ -68,7 +68,8 @@ inline constexpr double unconfined_edge_mass = 1e-3;
 /// Judges each component of a mixture by itself. Costs one transform.
 template <int Dim, RealScalar Real>
 std::optional<Artefact> find_artefact(Functional<Dim, Real>& functional, const State<Dim, Real>& state,
-                                      const Standing<Time<Real>>& standing, const HealthLimits& limits) {
+                                      const Diagnostics<Time<Real>>& diagnostics,
+                                      const HealthLimits& limits) {
   using Reason = NoGroundStateError::Reason;
   constexpr long double rim = 0.9L;
   constexpr double collapsed_tail = 1e-4;
@@ -78,11 +79,12 @@ std::optional<Artefact> find_artefact(Functional<Dim, Real>& functional, const S
   const auto marginals = marginals_of(functional, state);
   for (int l = 0; l < Dim; ++l) {
     if (state.grid().axis(l).points == 1) continue;
-    for (const Profile<Real>& profile : profiles_along(l, marginals, functional.exchanges_mass(), standing)) {
+    for (const Profile<Real>& profile :
+         profiles_along(l, marginals, functional.exchanges_mass(), diagnostics)) {
       const std::optional<int> c = profile.component;
       const std::string cloud = c ? text("component ", *c) : "the cloud";
-      const bool attracted = c ? standing.of(*c).mean_field < 0 || functional.cubic(*c, *c) < 0
-                               : standing.interaction_energy < 0;
+      const bool attracted = c ? diagnostics.of(*c).mean_field < 0 || functional.cubic(*c, *c) < 0
+                               : diagnostics.interaction_energy < 0;
       const long double tail = profile.above(rim);
       if (attracted && tail > std::max(collapsed_tail, limits.spectral_tail)) {
         return Artefact{
@@ -121,15 +123,15 @@ class EdgeWatch {
   /// To be called at even intervals. True if the energy has about settled, and the mass near the edge,
   /// falling on at its last rate, would still be over the limit after ten more.
   template <RealScalar T>
-  bool is_hopeless(const std::optional<Artefact>& artefact, const Standing<T>& standing) {
+  bool is_hopeless(const std::optional<Artefact>& artefact, const Diagnostics<T>& diagnostics) {
     constexpr int patience = 10;
     constexpr T slight = T(0.01);
     const int c = artefact ? artefact->component.value_or(0) : 0;
-    const ComponentStanding<T>& part = standing.of(c);
-    const long double gain = std::exchange(energy_, standing.energy) - standing.energy;
+    const ComponentDiagnostics<T>& part = diagnostics.of(c);
+    const long double gain = std::exchange(energy_, diagnostics.energy) - diagnostics.energy;
     // The energy does not show whether a minority has settled, or is waiting for its turn.
     const bool settled =
-        standing.is_minority(c) ? part.residual < slight * part.scale : gain < slight * part.weight;
+        diagnostics.is_minority(c) ? part.residual < slight * part.scale : gain < slight * part.weight;
     const long double before = std::exchange(excess_, artefact ? artefact->edge_excess : 0);
     return settled && before > 1 && excess_ > 1 && excess_ * std::pow(excess_ / before, patience) > 1;
   }

@@ -23,6 +23,9 @@ class Functional {
   using T = Time<Real>;
   using Complex = std::complex<Real>;
 
+  /// Of for_ranges(): short enough to sum without losing digits.
+  static constexpr int longest_range = 512;
+
   /// N integrals for each component.
   template <std::size_t N>
   using Integrals = std::vector<std::array<T, N>>;
@@ -298,7 +301,7 @@ class Functional {
   }
 
   void run_ranges(FunctionRef<void(int, Index, Index, int)> body) {
-    constexpr Index range = 512;  // short enough to sum without losing digits
+    constexpr Index range = longest_range;
     const Index size = grid().local_size();
     parallel_for(divide_up(size, range), sweeper().threads(), [&](Index first, Index last, int thread) {
       for (int c = 0; c < components(); ++c) {

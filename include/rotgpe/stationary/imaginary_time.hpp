@@ -25,39 +25,39 @@ class ImaginaryFlow {
 
   /// Flows to the tolerance. Empty if the flow gives up, because it would take too long to get there or to a
   /// verdict on the box.
-  std::optional<Standing<T>> run(State<Dim, Real>& state) {
+  std::optional<Diagnostics<T>> run(State<Dim, Real>& state) {
     constexpr std::int64_t interval = 50;  // of the checks, which cost two transforms each
     const std::int64_t most = descent_.options().max_iterations.value_or(1'000'000);
     const ResidualGoal<T> goal{std::max(T(1e-5), T(1e4) * std::numeric_limits<Real>::epsilon()),
                                descent_.options().tolerance};
-    const Standing<T>& standing = current_.standing;
+    const Diagnostics<T>& diagnostics = current_.diagnostics;
     std::int64_t& steps = descent_.effort().iterations;
     current_.psi = state.values().data();
     measure();
-    while (!goal.is_met(standing)) {
+    while (!goal.is_met(diagnostics)) {
       if (steps == most) {
-        descent_.fail(std::move(state), standing, goal,
+        descent_.fail(std::move(state), diagnostics, goal,
                       text("max_iterations = ", most, " is reached at a step of ", step_));
       }
-      const Standing<T> before = standing;
+      const Diagnostics<T> before = diagnostics;
       const std::int64_t count = std::min(interval, most - steps);
       for (std::int64_t k = 1; k < count; ++k) take_step();
       const std::vector<T> speeds = take_timed_step();
       steps += count;
       measure();
-      descent_.report(standing);
+      descent_.report(diagnostics);
       if (needs_shorter_step(before, speeds, goal)) step_ /= 2;
-      if (!goal.is_met(standing) && steps < most && is_futile(state, steps, goal)) return std::nullopt;
+      if (!goal.is_met(diagnostics) && steps < most && is_futile(state, steps, goal)) return std::nullopt;
     }
-    return standing;
+    return diagnostics;
   }
 
  private:
   /// If the step is unstable, or all that remains of the residuals is the splitting's error.
-  [[nodiscard]] bool needs_shorter_step(const Standing<T>& before, const std::vector<T>& speeds,
+  [[nodiscard]] bool needs_shorter_step(const Diagnostics<T>& before, const std::vector<T>& speeds,
                                         const ResidualGoal<T>& goal) const {
     constexpr T slight = T(0.01);
-    const Standing<T>& now = current_.standing;
+    const Diagnostics<T>& now = current_.diagnostics;
     bool settled = true;
     for (int c = 0; c < functional_.components(); ++c) {
       const T residual = now.of(c).residual;
@@ -75,12 +75,12 @@ class ImaginaryFlow {
     constexpr std::int64_t watch_interval = 500;
     constexpr std::int64_t creep_interval = 10'000;
     if (steps % watch_interval != 0) return false;
-    const Standing<T>& standing = current_.standing;
-    auto artefact = descent_.artefact(state, standing);
-    if (watch_.is_hopeless(artefact, standing)) return true;
+    const Diagnostics<T>& diagnostics = current_.diagnostics;
+    auto artefact = descent_.artefact(state, diagnostics);
+    if (watch_.is_hopeless(artefact, diagnostics)) return true;
     if (steps % creep_interval != 0) return false;
     if (artefact && artefact->is_collapse()) throw std::move(artefact->error);
-    const T residual = standing.of(goal.furthest(standing)).residual;
+    const T residual = diagnostics.of(goal.furthest(diagnostics)).residual;
     const bool creeps = residual > std::exchange(earlier_residual_, residual) / 2;
     return artefact || (creeps && descent_.has_several_wells() && functional_.speed() == 0);
   }
@@ -96,7 +96,7 @@ class ImaginaryFlow {
     const Real* u = functional_.potential();
     functional_.write_nonlinearity(psi, factors, current_.remainder.data());
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      const auto mu = static_cast<Real>(current_.standing.of(c).mu);
+      const auto mu = static_cast<Real>(current_.diagnostics.of(c).mu);
       const auto half = static_cast<Real>(step_ / 2);
       constexpr Real largest = 8;  // binds only where a step is far too long, and keeps it finite
       for (Index i = begin; i < end; ++i) {
@@ -161,8 +161,8 @@ GroundState<Dim, Real> flow_down(State<Dim, Real> start, const Model<Dim, Real>&
   require_stationary_problem(start.grid(), model, time, options);
   Descent<Dim, Real> descent(start.grid(), model, time, options);
   descent.adopt(start);
-  const auto standing = ImaginaryFlow<Dim, Real>(descent, step).run(start);
-  return standing ? descent.accept(std::move(start), *standing) : descent.refine(std::move(start));
+  const auto diagnostics = ImaginaryFlow<Dim, Real>(descent, step).run(start);
+  return diagnostics ? descent.accept(std::move(start), *diagnostics) : descent.refine(std::move(start));
 }
 
 }  // namespace detail

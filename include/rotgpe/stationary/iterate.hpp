@@ -1,8 +1,8 @@
 #pragma once
 
 #include <rotgpe/core/constants.hpp>
+#include <rotgpe/stationary/diagnostics.hpp>
 #include <rotgpe/stationary/functional.hpp>
-#include <rotgpe/stationary/standing.hpp>
 
 namespace rotgpe::detail {
 
@@ -18,7 +18,7 @@ struct Iterate {
   Buffer<Real> f = functional.template field<Real>();
   Buffer<Complex> remainder =
       functional.has_remainder() ? functional.template field<Complex>() : Buffer<Complex>();  ///< G
-  Standing<T> standing{std::vector<ComponentStanding<T>>(slot(functional.components()))};
+  Diagnostics<T> diagnostics{std::vector<ComponentDiagnostics<T>>(slot(functional.components()))};
 
   /// Normalises psi and computes all but the residual anew, for two transforms.
   void refresh() {
@@ -28,18 +28,18 @@ struct Iterate {
     functional.add_pointwise(psi, linear.data());
     const auto integrals = evaluate(psi);
     constexpr T epsilon = std::numeric_limits<Real>::epsilon();
-    standing.kinetic_energy = standing.scale = standing.energy_noise = 0;
+    diagnostics.kinetic_energy = diagnostics.scale = diagnostics.energy_noise = 0;
     for (int c = 0; c < functional.components(); ++c) {
-      ComponentStanding<T>& part = standing.components[slot(c)];
+      ComponentDiagnostics<T>& part = diagnostics.components[slot(c)];
       const T particles = functional.mass(c);
       part.kinetic = kinetic[slot(c)][0] / particles;
       part.mean_field = integrals[slot(c)][nonlinear_part] / particles;
       part.scale = std::max(std::abs(part.kinetic) + std::abs(part.mean_field), box_energy(c));
       part.weight = particles * part.scale;
       part.residual_noise = 4 * epsilon * (std::abs(part.mu) + part.scale + highest_kinetic_energy(c));
-      standing.kinetic_energy += kinetic[slot(c)][0];
-      standing.scale += part.weight / functional.total_mass();
-      standing.energy_noise += 64 * epsilon * (std::abs(part.mu) + part.scale) * particles;
+      diagnostics.kinetic_energy += kinetic[slot(c)][0];
+      diagnostics.scale += part.weight / functional.total_mass();
+      diagnostics.energy_noise += 64 * epsilon * (std::abs(part.mu) + part.scale) * particles;
     }
   }
 
@@ -49,7 +49,7 @@ struct Iterate {
   /// Updates f, the energy and mu from psi and `linear`. The last two integrals are Re <direction, psi> and
   /// Re <direction, H psi>.
   typename Functional<Dim, Real>::template Integrals<5> evaluate(const Complex* direction) {
-    standing.interaction_energy = functional.write_nonlinearity(psi, f.data(), remainder.data());
+    diagnostics.interaction_energy = functional.write_nonlinearity(psi, f.data(), remainder.data());
     auto integrals = functional.pooled(functional.template integrate<5>(
         [direction, u = psi, a = linear.data(), g = f.data(),
          rest = remainder.size() > 0 ? remainder.data() : nullptr](int /*c*/, Index begin, Index end) {
@@ -68,11 +68,11 @@ struct Iterate {
             sums[along_gradient] += real_product(widened(direction[i]), widened(rest[i]));
           return sums;
         }));
-    standing.energy = standing.interaction_energy;
+    diagnostics.energy = diagnostics.interaction_energy;
     for (std::size_t c = 0; c < integrals.size(); ++c) {
       const auto& sums = integrals[c];
-      standing.energy += sums[linear_part];
-      standing.components[c].mu = (sums[linear_part] + sums[nonlinear_part]) / sums[mass];
+      diagnostics.energy += sums[linear_part];
+      diagnostics.components[c].mu = (sums[linear_part] + sums[nonlinear_part]) / sums[mass];
     }
     return integrals;
   }
@@ -81,18 +81,18 @@ struct Iterate {
   void write_residual(Complex* residual) {
     const auto squares = functional.template integrate<2>(
         [&, u = psi, a = linear.data(), g = f.data()](int c, Index begin, Index end) {
-          const auto mu = static_cast<Real>(standing.of(c).mu);
+          const auto mu = static_cast<Real>(diagnostics.of(c).mu);
           for (Index i = begin; i < end; ++i) residual[i] = a[i] + (g[i] - mu) * u[i];
           for (Index i = begin; functional.has_remainder() && i < end; ++i) residual[i] += remainder[i];
           return std::array{sum_of_squares(residual + begin, end - begin),
                             functional.exchanges_mass() ? sum_of_squares(u + begin, end - begin) : T(0)};
         });
     const auto pooled = functional.pooled(squares);
-    standing.residual = 0;
+    diagnostics.residual = 0;
     for (int c = 0; c < functional.components(); ++c) {
-      ComponentStanding<T>& part = standing.components[slot(c)];
+      ComponentDiagnostics<T>& part = diagnostics.components[slot(c)];
       part.residual = std::sqrt(pooled[slot(c)][0] / functional.mass(c));
-      standing.residual = std::max(standing.residual, part.residual);
+      diagnostics.residual = std::max(diagnostics.residual, part.residual);
       if (!functional.exchanges_mass()) continue;
       // What is only left over from the start, or round-off, has a residual of its own size times the scale.
       const T trusted = T(1e-3) * part.scale;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <rotgpe/stationary/diagnostics.hpp>
 #include <rotgpe/stationary/kinetic_filter.hpp>
-#include <rotgpe/stationary/standing.hpp>
 
 namespace rotgpe::detail {
 
@@ -21,18 +21,18 @@ class LowerLevel {
 
  public:
   /// Levels less than the goal's residual below mu do not count.
-  LowerLevel(Functional<Dim, Real>& functional, const State<Dim, Real>& state, const Standing<T>& standing,
-             const ResidualGoal<T>& margin)
+  LowerLevel(Functional<Dim, Real>& functional, const State<Dim, Real>& state,
+             const Diagnostics<T>& diagnostics, const ResidualGoal<T>& margin)
       : functional_(functional),
         filter_(functional),
         psi_(state.values().data()),
         diagonal_(functional.template field<Real>()) {
     functional.write_nonlinearity(psi_, diagonal_.data());
     functional.for_ranges([&](int c, Index begin, Index end) {
-      const auto level = static_cast<Real>(standing.of(c).mu - margin.of(standing.of(c)));
+      const auto level = static_cast<Real>(diagnostics.of(c).mu - margin.of(diagnostics.of(c)));
       for (Index i = begin; i < end; ++i) diagonal_[i] -= level;
     });
-    for (const auto& part : standing.components) scales_.push_back(part.scale);
+    for (const auto& part : diagnostics.components) scales_.push_back(part.scale);
   }
 
   /// Whether the state keeps away from some point where U + f < mu. One well is filled to its turning points.

@@ -8,7 +8,7 @@
 namespace rotgpe::detail {
 
 /// Preconditioned conjugate gradients on the spheres of fixed mass, after X. Antoine, A. Levitt and Q. Tang,
-/// J. Comput. Phys. (2017). It holds five fields beside the state. An iteration costs four
+/// J. Comput. Phys. (2017). It holds 4.5 fields beside the state. An iteration costs four
 /// transforms, and under rotation two more along one axis; the line search needs none, because the linear
 /// part of H psi moves with psi.
 template <int Dim, RealScalar Real>
@@ -24,10 +24,9 @@ class Minimiser {
         filter_(functional),
         direction_(functional.template field<Complex>()),
         work_(functional.template field<Complex>()),
-        preconditioned_(functional.template field<Complex>()),
-        damping_(functional.template field<Real>()) {}
+        preconditioned_(functional.template field<Complex>()) {}
 
-  [[nodiscard]] const Standing<T>& standing() const { return current_.standing; }
+  [[nodiscard]] const Diagnostics<T>& diagnostics() const { return current_.diagnostics; }
 
   /// Whether several line searches in a row have found nothing lower.
   [[nodiscard]] bool is_stuck() const { return failed_searches_ >= 4; }
@@ -46,17 +45,17 @@ class Minimiser {
     refresh();
   }
 
-  /// Makes standing() exact, by dropping the round-off that H psi has gathered.
+  /// Makes diagnostics() exact, by dropping the round-off that H psi has gathered.
   void refresh() {
     current_.refresh();
-    current_.write_residual(work_.data());
+    current_.write_residual(residual());
   }
 
   void iterate() {
     const T slope = choose_direction();
     if (slope < 0) {
-      functional_.apply_kinetic(direction_.data(), work_.data());
-      functional_.add_pointwise(direction_.data(), work_.data());
+      functional_.apply_kinetic(direction_.data(), linear_on_direction());
+      functional_.add_pointwise(direction_.data(), linear_on_direction());
       search_line(slope);
     }
     // A refresh also adapts the preconditioner, which matters most at first.
@@ -64,7 +63,7 @@ class Minimiser {
     if (!(slope < 0) || iterations_ % 64 == 0 || (iterations_ > 2 && std::has_single_bit(iterations_))) {
       refresh();
     } else {
-      current_.write_residual(work_.data());
+      current_.write_residual(residual());
     }
   }
 
@@ -76,8 +75,8 @@ class Minimiser {
 
   [[nodiscard]] Torque torque(Turner<Dim, Real>& turner) {
     const Complex* psi = current_.psi;
-    const Complex* residual = work_.data();
-    Complex* turned = current_.linear.data();
+    const Complex* residual = this->residual();
+    Complex* turned = current_.linear.data();  // which the refresh below restores
     turner.apply(psi, turned);
     Torque result;
     const auto integrals =
@@ -109,57 +108,70 @@ class Minimiser {
  private:
   static constexpr T shift_per_scale = T(0.6);  // alpha; a first step of as much is a time of 1 / scale
 
+  // A line search needs no residual, so these two share a field.
+  [[nodiscard]] Complex* residual() { return work_.data(); }
+  [[nodiscard]] Complex* linear_on_direction() { return work_.data(); }
+
   struct Trial {
     T step = 0;
     T slope = 0;  // half the energy's derivative
   };
 
-  /// S (alpha + K)^-1 S times the residual, which has the unit of psi. S^-2 = 1 + (U + f - mu)_+ / alpha
-  /// damps the outskirts. A change of the modulus also costs interaction energy, unlike one of the phase, so
-  /// there S^-2 has 2 f / alpha more: this gives the soft motions of vortices their due. The product damps
-  /// short waves in the outskirts twice, which an added Jacobi term makes up for. Overwrites f.
+  /// The factor S of the preconditioner on one range of a field. S^-2 = 1 + (U + f - mu)_+ / alpha damps the
+  /// outskirts. A change of the modulus also costs interaction energy, unlike one of the phase, so there S^-2
+  /// has 2 f / alpha more: this gives the soft motions of vortices their due.
+  struct Damping {
+    using Values =
+        Eigen::Array<Real, Eigen::Dynamic, 1, Eigen::ColMajor, Functional<Dim, Real>::longest_range>;
+
+    Values of_phase;
+    Values of_modulus;
+    const Complex* psi;
+    Real per_amplitude;  // 1 / the root of the mean density
+
+    /// S times a change at point j of the range.
+    [[nodiscard]] Complex operator()(Index j, const Complex& change) const {
+      constexpr Real tiny = std::numeric_limits<Real>::epsilon() * std::numeric_limits<Real>::epsilon();
+      const Complex shape = per_amplitude * psi[j];
+      const Real along =
+          (of_modulus[j] - of_phase[j]) / (squared_modulus(shape) + tiny) * real_product(shape, change);
+      return of_phase[j] * change + along * shape;
+    }
+  };
+
+  [[nodiscard]] Damping damping(int c, Index begin, Index end, T shift) {
+    using Range = Eigen::Map<const Eigen::Array<Real, Eigen::Dynamic, 1>>;
+    const Range u(functional_.potential() + begin, end - begin);
+    const Range f(current_.f.data() + begin, end - begin);
+    const auto alpha = static_cast<Real>(shift);
+    const typename Damping::Values stiffness =
+        alpha + (u + f - static_cast<Real>(diagnostics().of(c).mu)).max(Real(0));
+    const T volume = functional_.grid().cell_volume() * static_cast<T>(functional_.grid().size());
+    return {(alpha / stiffness).sqrt(), (alpha / (stiffness + 2 * f.max(Real(0)))).sqrt(),
+            current_.psi + begin, static_cast<Real>(std::sqrt(volume / functional_.mass(c)))};
+  }
+
+  /// Writes S (alpha + K)^-1 S times the residual, which has the unit of psi. The product damps short waves
+  /// in the outskirts twice, which an added Jacobi term makes up for.
   void precondition() {
     std::vector<T> alphas;
-    for (const auto& part : standing().components) alphas.push_back(shift_per_scale * part.scale);
-    const T volume = functional_.grid().cell_volume() * static_cast<T>(functional_.grid().size());
-    const auto per_amplitude = [&](int c) {
-      return static_cast<Real>(std::sqrt(volume / functional_.mass(c)));
-    };
-    const Complex* psi = current_.psi;
-    const Complex* residual = work_.data();
-    const Real* u = functional_.potential();
+    for (const auto& part : diagnostics().components) alphas.push_back(shift_per_scale * part.scale);
+    const auto gain_of = [&](int c) { return moves_[slot(c)] ? static_cast<Real>(1 / alphas[slot(c)]) : 0; };
+    const Complex* r = residual();
     Complex* z = preconditioned_.data();
-    Real* of_phase = damping_.data();
-    Real* of_modulus = current_.f.data();  // what it adds, over the density in units of its mean
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      using Range = Eigen::Map<Eigen::Array<Real, Eigen::Dynamic, 1>>;
-      const auto alpha = static_cast<Real>(alphas[slot(c)]);
-      const auto mu = static_cast<Real>(standing().of(c).mu);
-      Range s(of_phase + begin, end - begin);
-      Range t(of_modulus + begin, end - begin);
-      s = alpha + (Range(const_cast<Real*>(u) + begin, end - begin) + t - mu).max(Real(0));
-      t = (alpha / (s + 2 * t.max(Real(0)))).sqrt();
-      s = (alpha / s).sqrt();
-      constexpr Real tiny = std::numeric_limits<Real>::epsilon() * std::numeric_limits<Real>::epsilon();
-      const Real unit = per_amplitude(c);
-      const Real gain = moves_[slot(c)] ? 1 / alpha : 0;
-      for (Index i = begin; i < end; ++i) {
-        const Complex shape = unit * psi[i];
-        const Complex change = gain * residual[i];
-        of_modulus[i] = (of_modulus[i] - of_phase[i]) / (squared_modulus(shape) + tiny);
-        z[i] = of_phase[i] * change + (of_modulus[i] * real_product(shape, change)) * shape;
-      }
+      const Damping s = damping(c, begin, end, alphas[slot(c)]);
+      const Real gain = gain_of(c);
+      for (Index i = begin; i < end; ++i) z[i] = s(i - begin, gain * r[i]);
     });
     filter_.smooth(z, alphas);
     functional_.for_ranges([&](int c, Index begin, Index end) {
+      const Damping s = damping(c, begin, end, alphas[slot(c)]);
       const auto stiffest = static_cast<Real>(functional_.kinetic().bandwidth(c) / alphas[slot(c)]);
-      const Real unit = per_amplitude(c);
-      const Real gain = moves_[slot(c)] ? static_cast<Real>(1 / alphas[slot(c)]) : 0;
+      const Real gain = gain_of(c);
       for (Index i = begin; i < end; ++i) {
-        const Real square = of_phase[i] * of_phase[i];
-        const Complex shape = unit * psi[i];
-        z[i] = of_phase[i] * z[i] + (of_modulus[i] * real_product(shape, z[i])) * shape +
-               gain * square / (1 + stiffest * square) * residual[i];
+        const Real square = s.of_phase[i - begin] * s.of_phase[i - begin];
+        z[i] = s(i - begin, z[i]) + gain * square / (1 + stiffest * square) * r[i];
       }
       for (Index i = begin; keep_real_ && i < end; ++i) z[i].imag(0);
     });
@@ -168,10 +180,10 @@ class Minimiser {
   /// Polak and Ribiere's direction, made tangent. Returns the slope along it.
   T choose_direction() {
     const Complex* psi = current_.psi;
-    const Complex* residual = work_.data();
+    const Complex* residual = this->residual();
     const Complex* z = preconditioned_.data();
     Complex* p = direction_.data();
-    if (std::exchange(moves_, components_to_move(standing(), goal_)) != moves_) previous_product_ = 0;
+    if (std::exchange(moves_, components_to_move(diagnostics(), goal_)) != moves_) previous_product_ = 0;
     T with_previous = 0;
     for (const auto& part : functional_.overlap(residual, z)) with_previous += part[0];
     precondition();
@@ -220,7 +232,7 @@ class Minimiser {
     Complex* psi = current_.psi;
     Complex* linear = current_.linear.data();
     const Complex* p = direction_.data();
-    const Complex* linear_p = work_.data();
+    const Complex* linear_p = linear_on_direction();
     functional_.for_ranges([&](int c, Index begin, Index end) {
       const auto kept = static_cast<Real>(scale(c, to) / (from == 0 ? 1 : scale(c, from)));
       const auto added = static_cast<Real>(scale(c, to) * (to - from));
@@ -233,7 +245,7 @@ class Minimiser {
     Trial trial{to};
     for (int c = 0; c < functional_.components(); ++c) {
       const auto& sums = integrals[slot(c)];
-      const T mu = standing().of(c).mu;
+      const T mu = diagnostics().of(c).mu;
       trial.slope += scale(c, to) * (sums[Current::along_gradient] - mu * sums[Current::along_psi]);
     }
     return trial;
@@ -247,7 +259,7 @@ class Minimiser {
       // A quarter of a radian, so as not to leap out of a metastable state's basin.
       if (lengths_[c][0] > 0) longest = std::min(longest, std::sqrt(masses_[c] / lengths_[c][0]) / 4);
     }
-    const T ceiling = standing().energy + standing().energy_noise;
+    const T ceiling = diagnostics().energy + diagnostics().energy_noise;
     const auto secant = [](const Trial& a, const Trial& b) {
       return a.step + (b.step - a.step) * a.slope / (a.slope - b.slope);
     };
@@ -258,7 +270,7 @@ class Minimiser {
     constexpr int most_trials = 12;
     for (int trials = 1; trials <= most_trials; ++trials) {
       here = move(here.step, next);
-      const bool risen = standing().energy > ceiling;
+      const bool risen = diagnostics().energy > ceiling;
       const bool flat = std::abs(here.slope) <= (trials == 1 ? T(0.01) : T(0.1)) * -first_slope;
       if (!risen && (flat || trials == most_trials || (here.slope < 0 && here.step >= longest))) {
         step_ = here.step;
@@ -285,9 +297,8 @@ class Minimiser {
   Current current_;
   KineticFilter<Dim, Real> filter_;
   Buffer<Complex> direction_;
-  Buffer<Complex> work_;  // the residual; during a line search, the linear part of H on the direction
+  Buffer<Complex> work_;
   Buffer<Complex> preconditioned_;
-  Buffer<Real> damping_;
   std::vector<T> masses_;                  // at the start of the line
   std::vector<std::array<T, 1>> lengths_;  // |direction|^2
   ResidualGoal<T> goal_;

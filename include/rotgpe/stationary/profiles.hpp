@@ -1,8 +1,8 @@
 #pragma once
 
 #include <rotgpe/analysis/marginals.hpp>
+#include <rotgpe/stationary/diagnostics.hpp>
 #include <rotgpe/stationary/functional.hpp>
-#include <rotgpe/stationary/standing.hpp>
 
 namespace rotgpe::detail {
 
@@ -42,7 +42,7 @@ Marginals<Dim, Real> marginals_of(Functional<Dim, Real>& functional, const State
 /// One for each component that is to be judged by itself, and where mass is exchanged one for the whole.
 template <int Dim, RealScalar Real>
 std::vector<Profile<Real>> profiles_along(int l, const Marginals<Dim, Real>& marginals, bool exchanges_mass,
-                                          const Standing<Time<Real>>& standing) {
+                                          const Diagnostics<Time<Real>>& diagnostics) {
   const int components = marginals.components();
   const Axis<Real> axis = marginals.grid().axis(l);
   std::vector<Profile<Real>> profiles;
@@ -64,7 +64,7 @@ std::vector<Profile<Real>> profiles_along(int l, const Marginals<Dim, Real>& mar
   };
   if (components == 1 || exchanges_mass) add(std::nullopt);
   for (int c = 0; components > 1 && c < components; ++c) {
-    if (standing.of(c).is_populated) add(c);
+    if (diagnostics.of(c).is_populated) add(c);
   }
   return profiles;
 }
@@ -72,7 +72,7 @@ std::vector<Profile<Real>> profiles_along(int l, const Marginals<Dim, Real>& mar
 /// A grid just good enough to rank states like this one by their energy; its own if that saves little.
 template <int Dim, RealScalar Real>
 Grid<Dim, Real> coarse_grid_for(Functional<Dim, Real>& functional, const State<Dim, Real>& state,
-                                const Standing<Time<Real>>& standing) {
+                                const Diagnostics<Time<Real>>& diagnostics) {
   constexpr long double lost_outside = 1e-7L;
   constexpr long double lost_above = 1e-6L;
   constexpr Index fewest_points = 16;
@@ -84,7 +84,8 @@ Grid<Dim, Real> coarse_grid_for(Functional<Dim, Real>& functional, const State<D
   for (int l = 0; l < Dim; ++l) {
     long double width = 0;
     long double band = 0;
-    for (const Profile<Real>& profile : profiles_along(l, marginals, functional.exchanges_mass(), standing)) {
+    for (const Profile<Real>& profile :
+         profiles_along(l, marginals, functional.exchanges_mass(), diagnostics)) {
       long double share = 1;
       // A long-range kernel may need the empty space.
       while (!functional.is_nonlocal() && share > 2 * notch && profile.outside(share - notch) < lost_outside)

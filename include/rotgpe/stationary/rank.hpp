@@ -6,9 +6,9 @@ namespace rotgpe::detail {
 
 /// Keeps round-off, and what a start has left to relax, from deciding between copies of one state.
 template <RealScalar T>
-T energy_margin(const Standing<T>& standing) {
-  T margin = standing.energy_noise / 16;
-  for (const auto& part : standing.components) margin += T(1e-7) * part.weight;
+T energy_margin(const Diagnostics<T>& diagnostics) {
+  T margin = diagnostics.energy_noise / 16;
+  for (const auto& part : diagnostics.components) margin += T(1e-7) * part.weight;
   return margin;
 }
 
@@ -20,7 +20,7 @@ struct Rank {
   bool counts = false;
   bool collapsed = false;
   T energy = std::numeric_limits<T>::max();
-  Standing<T> standing{};
+  Diagnostics<T> diagnostics{};
   /// Of each component, per particle, in the field of the others. The total hides that of a minority.
   std::vector<T> own_energies{};
 
@@ -28,11 +28,11 @@ struct Rank {
     constexpr T clear_gain = T(1e-3);  // of the scale; these energies are off by the others' residuals
     if (other.own_energies.empty()) return true;
     if (counts != other.counts) return counts;
-    if (std::abs(energy - other.energy) > energy_margin(standing)) return energy < other.energy;
+    if (std::abs(energy - other.energy) > energy_margin(diagnostics)) return energy < other.energy;
     T gain = 0;
     for (int c = 0; slot(c) < own_energies.size(); ++c) {
-      const T scale = std::max(standing.of(c).scale, other.standing.of(c).scale);
-      if (standing.is_minority(c)) gain += (other.own_energies[slot(c)] - own_energies[slot(c)]) / scale;
+      const T scale = std::max(diagnostics.of(c).scale, other.diagnostics.of(c).scale);
+      if (diagnostics.is_minority(c)) gain += (other.own_energies[slot(c)] - own_energies[slot(c)]) / scale;
     }
     return gain > clear_gain;
   }
@@ -40,14 +40,15 @@ struct Rank {
 
 template <int Dim, RealScalar Real>
 Rank<Time<Real>> rank_of(Functional<Dim, Real>& functional, const State<Dim, Real>& state,
-                         const Standing<Time<Real>>& standing, const std::optional<Artefact>& artefact) {
+                         const Diagnostics<Time<Real>>& diagnostics,
+                         const std::optional<Artefact>& artefact) {
   using T = Time<Real>;
   constexpr T handicap = T(1e-4);  // of the scale, so that a copy at the edge loses to one in the middle
-  Rank<T> rank{true, artefact && artefact->is_collapse(), standing.energy, standing};
+  Rank<T> rank{true, artefact && artefact->is_collapse(), diagnostics.energy, diagnostics};
   if (artefact) {
     const bool at_rest = functional.speed() == 0;
     rank.counts = !rank.collapsed && !(at_rest && artefact->is_gas);
-    if (at_rest) rank.energy += handicap * standing.scale * functional.total_mass();
+    if (at_rest) rank.energy += handicap * diagnostics.scale * functional.total_mass();
   }
   const std::complex<Real>* psi = state.values().data();
   const auto squares = functional.template integrate<1>([&](int /*c*/, Index begin, Index end) {
@@ -57,7 +58,7 @@ Rank<Time<Real>> rank_of(Functional<Dim, Real>& functional, const State<Dim, Rea
     return std::array{sum};
   });
   for (int c = 0; c < functional.components(); ++c)
-    rank.own_energies.push_back(standing.of(c).mu -
+    rank.own_energies.push_back(diagnostics.of(c).mu -
                                 functional.cubic(c, c) * squares[slot(c)][0] / (2 * functional.mass(c)));
   return rank;
 }

@@ -34,9 +34,9 @@ class Search {
     if (finalists.size() == 1) return std::move(finalists[0]);
     Minimiser<Dim, Real> minimiser(fine);
     relax(fine, minimiser, finalists[0], 100, unbeaten, 0);
-    const T first = minimiser.standing().energy - energy_margin(minimiser.standing());
+    const T first = minimiser.diagnostics().energy - energy_margin(minimiser.diagnostics());
     relax(fine, minimiser, finalists[1], 100, first, 0);
-    return std::move(finalists[minimiser.standing().energy < first ? 1 : 0]);
+    return std::move(finalists[minimiser.diagnostics().energy < first ? 1 : 0]);
   }
 
  private:
@@ -50,7 +50,7 @@ class Search {
     SeededStarts<Dim, Real>(fine, state, descent_.options().seed).write(0, state, state);
     Minimiser<Dim, Real> minimiser(fine);
     relax(fine, minimiser, state, 30, unbeaten, 0);
-    return coarse_grid_for(fine, state, minimiser.standing());
+    return coarse_grid_for(fine, state, minimiser.diagnostics());
   }
 
   /// The best state, and another minimum if one comes within `doubt` of it.
@@ -62,13 +62,13 @@ class Search {
     finalists.push_back(functional.empty_state());
     if (doubt > 0) finalists.push_back(functional.empty_state());
     Minimiser<Dim, Real> minimiser(functional);
-    const Standing<T>& standing = minimiser.standing();
+    const Diagnostics<T>& diagnostics = minimiser.diagnostics();
     Rank<T> best;
     Rank<T> second;
     T rival = unbeaten;
     for (int k = 0;; ++k) {
       const int past_shapes = k - starts.count();
-      if (past_shapes == 0) in_wells.emplace(functional, descent_.wells(), best.standing, best.collapsed);
+      if (past_shapes == 0) in_wells.emplace(functional, descent_.wells(), best.diagnostics, best.collapsed);
       const int wells = in_wells ? in_wells->count() : 0;
       if (k == descent_.options().starts.value_or(starts.count() + wells)) break;
       ++descent_.effort().starts;
@@ -79,16 +79,16 @@ class Search {
         starts.write(k - wells, state, finalists[0]);
       }
       relax(functional, minimiser, state, 600, rival, doubt / 10);
-      const auto artefact = find_artefact(functional, state, standing, descent_.options().health_limits);
-      Rank<T> rank = rank_of(functional, state, standing, artefact);
+      const auto artefact = find_artefact(functional, state, diagnostics, descent_.options().health_limits);
+      Rank<T> rank = rank_of(functional, state, diagnostics, artefact);
       // mu tells different minima from turned copies of one.
       const bool distinct =
-          k > 0 && std::abs(standing.of(0).mu - best.standing.of(0).mu) > 4 * doubt * standing.scale;
+          k > 0 && std::abs(diagnostics.of(0).mu - best.diagnostics.of(0).mu) > 4 * doubt * diagnostics.scale;
       if (rank.beats(best)) {
         std::swap(best, rank);
         std::swap(finalists[0], state);
         if (!in_well) starts.reward();
-        if (best.counts) rival = best.energy + doubt * standing.scale * functional.total_mass();
+        if (best.counts) rival = best.energy + doubt * diagnostics.scale * functional.total_mass();
         // The trap does not hold. A coarse grid's box is tight, so its verdict is not final.
         if (artefact && best.counts && functional.speed() != 0 && doubt == 0) break;
       }
@@ -110,25 +110,25 @@ class Search {
     constexpr T patience = 10;  // windows
     const ResidualGoal<T> goal{T(2e-5)};
     most = std::min(most, descent_.options().max_iterations.value_or(most));
-    const Standing<T>& standing = minimiser.standing();
+    const Diagnostics<T>& diagnostics = minimiser.diagnostics();
     minimiser.start(state, goal, functional.is_real());
-    T earlier = standing.energy;
+    T earlier = diagnostics.energy;
     EdgeWatch watch;
     for (std::int64_t iteration = 1; iteration <= most && !minimiser.is_stuck(); ++iteration) {
-      if (goal.is_met(standing)) return;
+      if (goal.is_met(diagnostics)) return;
       minimiser.iterate();
       ++descent_.effort().iterations;
-      descent_.report(standing);
+      descent_.report(diagnostics);
       if (iteration % window != 0) continue;
-      const T prospect = patience * (std::exchange(earlier, standing.energy) - standing.energy);
-      if (standing.is_minority(goal.furthest(standing))) {
-        if (standing.energy - std::abs(prospect) - energy_margin(standing) > rival) return;
-      } else if (standing.energy - prospect > rival ||
-                 prospect < accuracy * standing.scale * functional.total_mass()) {
+      const T prospect = patience * (std::exchange(earlier, diagnostics.energy) - diagnostics.energy);
+      if (diagnostics.is_minority(goal.furthest(diagnostics))) {
+        if (diagnostics.energy - std::abs(prospect) - energy_margin(diagnostics) > rival) return;
+      } else if (diagnostics.energy - prospect > rival ||
+                 prospect < accuracy * diagnostics.scale * functional.total_mass()) {
         return;
       }
-      if (watch.is_hopeless(find_artefact(functional, state, standing, descent_.options().health_limits),
-                            standing))
+      if (watch.is_hopeless(find_artefact(functional, state, diagnostics, descent_.options().health_limits),
+                            diagnostics))
         return;
     }
   }

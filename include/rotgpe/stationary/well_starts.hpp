@@ -1,6 +1,6 @@
 #pragma once
 
-#include <rotgpe/stationary/standing.hpp>
+#include <rotgpe/stationary/diagnostics.hpp>
 #include <rotgpe/stationary/wells.hpp>
 
 namespace rotgpe::detail {
@@ -13,10 +13,10 @@ class WellStarts {
   using Field = State<Dim, Real>;
 
  public:
-  /// `best` is the standing of the best state so far. It gives the size of a cloud, unless that has
+  /// `best` is the diagnostics of the best state so far. It gives the size of a cloud, unless that has
   /// collapsed.
   WellStarts(Functional<Dim, Real>& functional, const std::vector<std::vector<Well<Dim>>>& wells,
-             const Standing<T>& best, bool collapsed)
+             const Diagnostics<T>& best, bool collapsed)
       : functional_(functional), wells_(wells), best_(best), collapsed_(collapsed) {
     const int components = functional.components();
     if (components == 1 && !functional.may_attract()) return;
@@ -107,7 +107,7 @@ class WellStarts {
 
   Functional<Dim, Real>& functional_;
   const std::vector<std::vector<Well<Dim>>>& wells_;
-  Standing<T> best_;
+  Diagnostics<T> best_;
   bool collapsed_;
   std::vector<Placement> placements_;
 };

@@ -31,7 +31,7 @@ class Hamiltonian {
   using TermPointer = std::unique_ptr<Term<Dim, Real>>;
 
   /// Collective. The sweeper outlives it.
-  Hamiltonian(const Model<Dim, Real>& model, const Sweeper<Dim, Real>& sweeper)
+  [[gnu::cold]] Hamiltonian(const Model<Dim, Real>& model, const Sweeper<Dim, Real>& sweeper)
       : setting_(model.setting(sweeper)),
         frame_{model.rotation(), {}},
         phases_(setting_.template scratch<Real>(components())) {

@@ -12,7 +12,7 @@ class LaplacianTerm final : public KineticTerm<Dim, Real> {
   using PerAxis = typename KineticTerm<Dim, Real>::PerAxis;
 
  public:
-  LaplacianTerm(const std::vector<T>& masses, const Setting<Dim, Real>& setting)
+  [[gnu::cold]] LaplacianTerm(const std::vector<T>& masses, const Setting<Dim, Real>& setting)
       : KineticTerm<Dim, Real>(setting, Domain::axis_modes, true), sweeper_(setting.sweeper) {
     for (int l = 0; l < Dim; ++l)
       axes_[slot(l)].energies = Buffer<Real>(setting.components * setting.grid().points()[slot(l)]);

@@ -86,9 +86,9 @@ class DensityLossTerm final : public Term<Dim, Real> {
     return static_cast<Wide>(loss_.survival(duration)(density));
   }
 
-  /// gamma, as a central difference over the shortest power of two in which the loss clears round-off.
+  /// gamma, as a central difference of fourth order, over a power of two in which the loss clears round-off.
   [[nodiscard]] Wide rate(Wide density) const {
-    const Wide visible = std::cbrt(std::numeric_limits<Wide>::epsilon());
+    const Wide visible = std::pow(std::numeric_limits<Wide>::epsilon(), Wide(0.2)) / 4;
     int shorter = std::numeric_limits<Real>::min_exponent / 2;
     int longer = -shorter;
     while (longer - shorter > 1) {
@@ -96,7 +96,8 @@ class DensityLossTerm final : public Term<Dim, Real> {
       (std::abs(1 - survival(std::ldexp(Wide(1), middle), density)) < visible ? shorter : longer) = middle;
     }
     const Wide duration = std::ldexp(Wide(1), shorter);
-    return (survival(-duration, density) - survival(duration, density)) / (2 * duration);
+    const auto fall = [&](Wide time) { return survival(-time, density) - survival(time, density); };
+    return (8 * fall(duration) - fall(2 * duration)) / (12 * duration);
   }
 
   void add_decay(Wide gamma, const Line<Dim, Real>& psi, Index j, Strided<Complex> out) const {

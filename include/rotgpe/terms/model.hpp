@@ -81,7 +81,7 @@ class Model {
   }
 
   /// They hold copies of the operators.
-  [[nodiscard]] TermList<Dim, Real> terms(const Setting<Dim, Real>& setting) const {
+  [[nodiscard, gnu::cold]] TermList<Dim, Real> terms(const Setting<Dim, Real>& setting) const {
     TermList<Dim, Real> result;
     result.masses = std::vector<Time<Real>>(slot(components_));
     result.potentials = std::vector<PotentialList<Dim, Real>>(slot(components_));
@@ -91,7 +91,8 @@ class Model {
 
  private:
   template <EquationIn<Dim> E>
-  static void list(const void* erased, const Setting<Dim, Real>& setting, TermList<Dim, Real>& terms) {
+  [[gnu::cold]] static void list(const void* erased, const Setting<Dim, Real>& setting,
+                                 TermList<Dim, Real>& terms) {
     const E& equation = *static_cast<const E*>(erased);
     using K = std::remove_cvref_t<decltype(equation.kinetic())>;
     if constexpr (!HasMasses<K>)

@@ -33,7 +33,8 @@ struct PotentialList {
 };
 
 /// Their phase in a kick: a quadratic form in xi, and the other parts. With W(xi, t) = V(R xi, t), it is the
-/// sum of weight W over the samples, less weight |grad(W(late) - W(early))|^2 / m for each commutator of Bbk.
+/// sum of weight W over the samples, less weight |grad(W(late) - W(early))|^2 / m for each commutator of Bbk:
+/// the paper's (20a), and for quadratic potentials its Appendix B.
 template <int Dim, RealScalar Real>
 class PotentialSum {
   using T = Time<Real>;

@@ -5,15 +5,16 @@
 
 namespace rotgpe::detail {
 
-/// phi = V(R xi, t), for all of an equation's potentials together, since Bbk's commutator is not additive.
+/// phi = V(R xi, t), as in the paper's (8b), for all of an equation's potentials together, since Bbk's
+/// commutator is not additive.
 template <int Dim, RealScalar Real>
 class PotentialTerm final : public PhaseTerm<Dim, Real> {
   using T = Time<Real>;
 
  public:
   /// A list and a particle mass for each component. Each check throws if a potential is wrong at a time.
-  PotentialTerm(std::vector<PotentialList<Dim, Real>> lists, const std::vector<T>& masses,
-                std::vector<std::function<void(T)>> checks, const Setting<Dim, Real>& setting)
+  [[gnu::cold]] PotentialTerm(std::vector<PotentialList<Dim, Real>> lists, const std::vector<T>& masses,
+                              std::vector<std::function<void(T)>> checks, const Setting<Dim, Real>& setting)
       : PhaseTerm<Dim, Real>(setting, {.energy = potential_part, .linear = true}),
         grid_(setting.grid()),
         checks_(std::move(checks)),

@@ -4,8 +4,8 @@
 
 namespace rotgpe::detail {
 
-/// L_z = xi_1 p_2 - xi_2 p_1 is the sum of lever * momentum over the two axes of the plane, and the lever is
-/// constant on a line.
+/// L_z = xi_1 p_2 - xi_2 p_1, the paper's (7b), is the sum of lever * momentum over the two axes of the
+/// plane, and the lever is constant on a line.
 template <int Dim, RealScalar Real>
 Real lever(const Line<Dim, Real>& line) {
   if (Dim == 1 || line.axis == 2) return 0;

@@ -16,6 +16,10 @@ endif()
 add_executable(consumer main.cpp)
 target_link_libraries(consumer PRIVATE rotgpe::rotgpe)
 
+add_executable(with_compiled EXCLUDE_FROM_ALL main.cpp)
+set_target_properties(with_compiled PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_link_libraries(with_compiled PRIVATE rotgpe::compiled)
+
 if(COMPONENTS)
   list(TRANSFORM COMPONENTS PREPEND rotgpe::)
   add_executable(components components.cpp second_unit.cpp)

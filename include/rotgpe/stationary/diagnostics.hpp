@@ -8,9 +8,10 @@
 
 namespace rotgpe::detail {
 
-/// How good one component is, per particle. Where mass is exchanged, all have the values of the whole.
+/// The energies and the residual of one component, per particle. Where mass is exchanged, all have the values
+/// of the whole.
 template <RealScalar T>
-struct ComponentStanding {
+struct ComponentDiagnostics {
   T mu = 0;
   T residual = 0;
   T kinetic = 0;         ///< <K>. This and the rest are those of the last refresh
@@ -23,10 +24,10 @@ struct ComponentStanding {
   bool is_populated = true;
 };
 
-/// How good a state is.
+/// The same for a whole state.
 template <RealScalar T>
-struct Standing {
-  std::vector<ComponentStanding<T>> components;
+struct Diagnostics {
+  std::vector<ComponentDiagnostics<T>> components;
   T energy = 0;
   T interaction_energy = 0;
   T kinetic_energy = 0;  ///< <K>, at the last refresh
@@ -37,7 +38,7 @@ struct Standing {
   /// A component with less than this share of another's weight has little say in a line search.
   static constexpr T minor_share = T(0.01);
 
-  [[nodiscard]] const ComponentStanding<T>& of(int c) const { return components[slot(c)]; }
+  [[nodiscard]] const ComponentDiagnostics<T>& of(int c) const { return components[slot(c)]; }
 
   [[nodiscard]] bool is_minority(int c) const {
     return std::any_of(components.begin(), components.end(),
@@ -53,26 +54,26 @@ struct ResidualGoal {
   /// Where mass is exchanged, lowers the goal with the amplitude of a minority, as far as round-off allows.
   bool follows_shares = false;
 
-  [[nodiscard]] T of(const ComponentStanding<T>& component) const {
+  [[nodiscard]] T of(const ComponentDiagnostics<T>& component) const {
     const T goal = absolute ? *absolute : std::max(relative * component.scale, component.residual_noise);
-    if (!follows_shares || component.share >= Standing<T>::minor_share) return goal;
-    return std::min(goal, std::max(goal * std::sqrt(component.share / Standing<T>::minor_share),
+    if (!follows_shares || component.share >= Diagnostics<T>::minor_share) return goal;
+    return std::min(goal, std::max(goal * std::sqrt(component.share / Diagnostics<T>::minor_share),
                                    component.residual_noise));
   }
 
-  [[nodiscard]] bool is_met(const ComponentStanding<T>& component) const {
+  [[nodiscard]] bool is_met(const ComponentDiagnostics<T>& component) const {
     return component.residual <= of(component);
   }
 
   /// The component that is furthest from its goal.
-  [[nodiscard]] int furthest(const Standing<T>& standing) const {
-    const auto& all = standing.components;
+  [[nodiscard]] int furthest(const Diagnostics<T>& diagnostics) const {
+    const auto& all = diagnostics.components;
     const auto nearer = [&](const auto& a, const auto& b) { return a.residual / of(a) < b.residual / of(b); };
     return static_cast<int>(std::max_element(all.begin(), all.end(), nearer) - all.begin());
   }
 
-  [[nodiscard]] bool is_met(const Standing<T>& standing) const {
-    return is_met(standing.of(furthest(standing)));
+  [[nodiscard]] bool is_met(const Diagnostics<T>& diagnostics) const {
+    return is_met(diagnostics.of(furthest(diagnostics)));
   }
 };
 
@@ -80,27 +81,27 @@ struct ResidualGoal {
 /// with steps that suit the others, and at last lose it in their round-off. So a minority waits while it has
 /// next to nothing to add to the slope, and the others rest once only minorities have not converged.
 template <RealScalar T>
-std::vector<bool> components_to_move(const Standing<T>& standing, const ResidualGoal<T>& goal) {
+std::vector<bool> components_to_move(const Diagnostics<T>& diagnostics, const ResidualGoal<T>& goal) {
   constexpr T unseen_gain = T(1e-3);
   constexpr T headroom = 4;  // below the goal, for what the minority's moves will change
-  const auto gain = [](const ComponentStanding<T>& part) {
+  const auto gain = [](const ComponentDiagnostics<T>& part) {
     return part.weight * (part.residual / part.scale) * (part.residual / part.scale);
   };
   T unconverged_weight = 0;
-  for (const auto& part : standing.components) {
+  for (const auto& part : diagnostics.components) {
     if (!goal.is_met(part)) unconverged_weight = std::max(unconverged_weight, part.weight);
   }
-  const auto rests = [&](const ComponentStanding<T>& part) {
-    return unconverged_weight < standing.minor_share * part.weight && goal.is_met(part) &&
+  const auto rests = [&](const ComponentDiagnostics<T>& part) {
+    return unconverged_weight < diagnostics.minor_share * part.weight && goal.is_met(part) &&
            part.residual <= std::max(goal.of(part) / headroom, part.residual_noise);
   };
   std::vector<bool> moves;
-  for (const auto& part : standing.components) {
-    const auto outweighs = [&](const ComponentStanding<T>& other) {
-      return !rests(other) && part.weight < standing.minor_share * other.weight &&
+  for (const auto& part : diagnostics.components) {
+    const auto outweighs = [&](const ComponentDiagnostics<T>& other) {
+      return !rests(other) && part.weight < diagnostics.minor_share * other.weight &&
              gain(part) < unseen_gain * gain(other);
     };
-    const bool waits = std::any_of(standing.components.begin(), standing.components.end(), outweighs);
+    const bool waits = std::any_of(diagnostics.components.begin(), diagnostics.components.end(), outweighs);
     moves.push_back(unconverged_weight == 0 || !(rests(part) || waits));
   }
   return moves;
