@@ -44,6 +44,7 @@ int main() {
   std::cout << "| Method | S_1 | S_2 | S_3 | S_4 |\n|---|---|---|---|---|\n";
   resonances<Splitting<Strang>>("Splitting<Strang>");
   resonances<Splitting<Yoshida4>>("Splitting<Yoshida4>");
+  resonances<Splitting<Gpe4>>("Splitting<Gpe4>");
   resonances<Splitting<Rkn4>>("Splitting<Rkn4>");
   resonances<Splitting<Rkn6>>("Splitting<Rkn6>");
   resonances<Splitting<Prk6>>("Splitting<Prk6>");

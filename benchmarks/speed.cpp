@@ -1,4 +1,5 @@
 // The measurements behind speed.py, which calls this as: speed TASK DIMENSION POINTS [TABLE STEPS FILE]
+// The environment's ROTGPE_KERNELS may name a narrower instruction set than the widest.
 
 #include <iostream>
 #include <string>
@@ -41,13 +42,33 @@ void operators_against_cubic(Index n) {
       solver_stages("rotgpe", grid, plain, 1, 10),
       solver_stages("tabulated", grid, Equation(Laplacian<Dim>{}, table, CubicNonlinearity(theta)), 1, 10),
       solver_stages("observer", grid, plain, 1, 10, observe)};
+  const CubicNonlinearity cubic(theta);
+  const auto add = [&](const char* name, const auto& potential, const auto& interaction) {
+    contestants.push_back(solver_stages(name, grid, Equation(Laplacian<Dim>{}, potential, interaction)));
+  };
+  const auto circle = [](double t) { return std::array{2 * std::cos(t), 2 * std::sin(t)}; };
+  const auto wave = [](const Point<Dim>& x, double t) { return std::cos(x[0] - t); };
+  add("stirrer", trap<Dim>() + GaussianStirrer<Dim>(2.0, 0.8, circle), cubic);
+  add("lattice", trap<Dim>() + OpticalLattice<Dim>(everywhere<Dim>(1.0), everywhere<Dim>(1.3)), cubic);
+  add("quartic", trap<Dim>() + QuarticTrap<Dim>(0.01), cubic);
+  add("lambda", trap<Dim>() + rotating_potential<Dim>(wave), cubic);
+  add("lee_huang_yang", trap<Dim>(), cubic + LeeHuangYang(1.0));
+  add("one_body", trap<Dim>(), cubic + OneBodyLoss(0.01));
+  add("three_body", trap<Dim>(), cubic + ThreeBodyLoss(0.1));
+  add("layer", trap<Dim>(), cubic + AbsorbingLayer(2.0, 3.0));
+  const auto elliptic =
+      dispersion<Dim>([](const Point<Dim>& k) { return (k.squaredNorm() + k[0] * k[0]) / 3; });
+  contestants.push_back(solver_stages("dispersion", grid, Equation(elliptic, trap<Dim>(), cubic)));
+  contestants.push_back(
+      solver_stages("rabi", grid, Equation(Laplacian<Dim>{1, 1}, trap<Dim>(), cubic + RabiCoupling(1.0))));
   for (const int count : {2, 4}) {
     const Equation mixture(Laplacian<Dim>(std::vector(std::size_t(count), 1.0)), trap<Dim>(),
                            CoupledNonlinearity(Eigen::MatrixXd::Constant(count, count, theta / count)));
     contestants.push_back(solver_stages("components_" + std::to_string(count), grid, mixture));
   }
   for (const auto& [name, padding] :
-       {std::pair("dipolar", Padding{1}), std::pair("dipolar_padded", Padding{0})}) {
+       {std::pair("dipolar", Padding{}), std::pair("dipolar_unpadded", Padding{1}),
+        std::pair("dipolar_padded", Padding{0})}) {
     const auto dipoles = [padding = padding] {
       if constexpr (Dim == 3) {
         return DipolarInteraction<3>(1.0, {0.6, 0.0, 0.8}, padding);
@@ -58,7 +79,7 @@ void operators_against_cubic(Index n) {
     contestants.push_back(solver_stages(
         name, grid, Equation(Laplacian<Dim>{}, trap<Dim>(), CubicNonlinearity(theta) + dipoles)));
   }
-  race(contestants, grid.size() > 500'000 ? 5 : 21);
+  race(contestants, Dim == 3 ? 5 : 15);
 }
 
 /// With default options, as in a user's run.
@@ -89,15 +110,30 @@ void run(const std::vector<std::string>& arguments) {
     Solver(grid, test_equation<Dim>(), method, {.threads = 1})
         .advance(state, 4.0, Steps{std::stol(arguments.at(4))});
   };
-  arguments.at(3) == "Rkn4" ? solve(Splitting<Rkn4>{}) : solve(Splitting<Rkn6>{});
+  arguments.at(3) == "Gpe4"   ? solve(Splitting<Gpe4>{})
+  : arguments.at(3) == "Rkn4" ? solve(Splitting<Rkn4>{})
+                              : solve(Splitting<Rkn6>{});
   std::ofstream(arguments.at(5), std::ios::binary)
       .write(reinterpret_cast<const char*>(state.values().data()), grid.size() * Index{sizeof(Complex)});
+}
+
+template <RealScalar Real>
+void choose_kernels(std::string_view name) {
+  for (const auto& set : detail::supported_kernels<Real>()) {
+    if (set.name == name) detail::kernels<Real>() = set;
+  }
+  if (detail::kernels<Real>().name != name)
+    throw std::invalid_argument(detail::text("this processor has no ", name));
 }
 
 }  // namespace benchmark
 
 int main(int argc, char** argv) try {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
+  if (const char* name = std::getenv("ROTGPE_KERNELS")) {
+    benchmark::choose_kernels<double>(name);
+    benchmark::choose_kernels<float>(name);
+  }
   arguments.at(1) == "2" ? benchmark::run<2>(arguments) : benchmark::run<3>(arguments);
 } catch (const std::exception& error) {
   std::cerr << "speed: " << error.what() << '\n';

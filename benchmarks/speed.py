@@ -1,10 +1,10 @@
-"""Times rotgpe and its peers in turn, and prints ratios. The xmds parts need xmds2."""
+"""Times rotgpe and its peers in turn, and prints ratios. The part xmds2d needs xmds2."""
 
 import argparse
+import os
 import statistics
 import time
 from pathlib import Path
-from typing import Callable
 
 import numpy as np
 import scipy.fft
@@ -48,16 +48,18 @@ def peers(program: Path) -> None:
 
 
 def operators(program: Path) -> None:
-    names = {"tabulated": "Tabulated V", "observer": "Observables every 10 steps",
-             "components_2": "2 components", "components_4": "4 components",
-             "dipolar": "Dipoles, no padding", "dipolar_padded": "Dipoles, full padding"}
-
-    def row(dimension: int, n: int) -> list[str]:
-        timings = measure(program, "operators", dimension, n)
-        return [f"{n}^{dimension}"] + [ratio(timings, name, "rotgpe") for name in names]
-
-    print_table("A stage, relative to the cubic equation in a quadratic trap", ["Grid", *names.values()],
-                (row(*grid) for grid in ((2, 256), (3, 64))))
+    names = {"stirrer": "Gaussian stirrer", "lattice": "Optical lattice", "quartic": "Quartic trap",
+             "tabulated": "Tabulated V", "lambda": "A lambda with a cosine",
+             "lee_huang_yang": "Lee-Huang-Yang", "one_body": "One-body loss",
+             "three_body": "Three-body loss", "layer": "Absorbing layer",
+             "dispersion": "A dispersion that turns", "components_2": "2 components",
+             "rabi": "2 components, Rabi coupling", "components_4": "4 components",
+             "dipolar": "Dipoles, default", "dipolar_unpadded": "Dipoles, no padding",
+             "dipolar_padded": "Dipoles, full padding", "observer": "Observables every 10 steps"}
+    timings = [measure(program, "operators", *grid) for grid in ((2, 256), (3, 64))]
+    print_table("A stage, relative to the cubic equation in a quadratic trap", ["With", "256^2", "64^3"],
+                ([title, *(ratio(of_grid, name, "rotgpe") for of_grid in timings)]
+                 for name, title in names.items()))
 
 
 def scaling(program: Path) -> None:
@@ -70,22 +72,23 @@ def scaling(program: Path) -> None:
                 (row(n) for n in (32, 64, 128, 256, 512)))
 
 
-def against_xmds(dimension: int, points: int, rounds: int) -> Callable[[Path], None]:
+def against_xmds(program: Path) -> None:
     header = ["Grid", "Target", "rotgpe's run and error", "Seconds", "XMDS2's run and error", "Seconds",
               "Ratio"]
-    return lambda program: print_table("Time to an L2 error", header,
-                                       speed_xmds.Contest(program, dimension, points).rows(rounds))
+    print_table("Time to an L2 error", header, speed_xmds.Contest(program, 128).rows(rounds=5))
 
 
-PARTS = {"peers": peers, "operators": operators, "scaling": scaling,
-         "xmds2d": against_xmds(2, 128, 5), "xmds3d": against_xmds(3, 64, 1)}
+PARTS = {"peers": peers, "operators": operators, "scaling": scaling, "xmds2d": against_xmds}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmarks/run speed", description=__doc__)
     parser.add_argument("program", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--only", nargs="+", choices=list(PARTS), default=list(PARTS), help="parts to run")
+    parser.add_argument("--kernels", choices=["baseline", "avx2", "avx512"], help="in place of the widest")
     arguments = parser.parse_args()
+    if arguments.kernels:
+        os.environ["ROTGPE_KERNELS"] = speed_xmds.ENVIRONMENT["ROTGPE_KERNELS"] = arguments.kernels
     for part in arguments.only:
         PARTS[part](arguments.program.resolve())
 

@@ -20,11 +20,8 @@ from numpy.typing import NDArray
 
 Field = NDArray[np.complex128]
 
-TARGETS = (1e-4, 1e-8)
-STAGES = {"Rkn6": 11, "Rkn4": 6}  # per step, of the tables that rotgpe may choose from
-# In 3D a run takes minutes, and longer at loose tolerances, so it repeats the settings that win in 2D.
-SETTINGS_3D = {1e-4: ("ARK45", 9), 1e-8: ("ARK89", 14)}
-AXES = "xyz"
+TARGETS = (1e-4, 1e-6, 1e-8)
+STAGES = {"Gpe4": 7, "Rkn6": 11, "Rkn4": 6}  # per step, of the tables that rotgpe may choose from
 # xmds2 must find the Python that it was packaged for.
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "PATH": "/usr/bin:" + os.environ["PATH"]}
 
@@ -49,7 +46,6 @@ class Xmds:
     """One compiled simulation. Programs are kept in the directory between runs."""
 
     directory: Path
-    dimension: int
     points: int
     lagrangian: bool
     algorithm: str
@@ -61,38 +57,34 @@ class Xmds:
 
     @property
     def name(self) -> str:
-        return f"gpe{self.dimension}_{self.points}_{self.lagrangian}_{self.algorithm}_{self.half_decades}"
+        return f"gpe_{self.points}_{self.lagrangian}_{self.algorithm}_{self.half_decades}"
 
     def operators(self) -> str:
-        axes = AXES[:self.dimension]
-        kinetic = f"K = -0.5*i*({' + '.join(f'k{a}*k{a}' for a in axes)});"
-        axial = " + 0.5*z*z" if self.dimension == 3 else ""
+        kinetic = "K = -0.5*i*(kx*kx + ky*ky);"
         if self.lagrangian:
             kind, names, symbols = "ip", "K", kinetic
-            flow = f"""const real a = cos(0.5*t)*x + sin(0.5*t)*y, b = cos(0.5*t)*y - sin(0.5*t)*x;
-                dpsi_dt = K[psi] - i*(0.32*a*a + 0.72*b*b{axial} + 10*mod2(psi))*psi;"""
+            flow = """const real a = cos(0.5*t)*x + sin(0.5*t)*y, b = cos(0.5*t)*y - sin(0.5*t)*x;
+                dpsi_dt = K[psi] - i*(0.32*a*a + 0.72*b*b + 10*mod2(psi))*psi;"""
         else:
             kind, names, symbols = "ex", "K Px Py", f"{kinetic} Px = i*kx; Py = i*ky;"
-            flow = f"""dpsi_dt = K[psi] + 0.5*(x*Py[psi] - y*Px[psi])
-                - i*(0.32*x*x + 0.72*y*y{axial} + 10*mod2(psi))*psi;"""
+            flow = """dpsi_dt = K[psi] + 0.5*(x*Py[psi] - y*Px[psi])
+                - i*(0.32*x*x + 0.72*y*y + 10*mod2(psi))*psi;"""
         return f"""<operator kind="{kind}" constant="yes">
             <operator_names>{names}</operator_names><![CDATA[{symbols}]]></operator><![CDATA[{flow}]]>"""
 
     def script(self) -> str:
-        axes = AXES[:self.dimension]
-        lattice = "".join(f'<dimension name="{a}" lattice="{self.points}" domain="(-10, 10)"/>' for a in axes)
-        exponent = " + ".join(f"{width ** 2}*{a}*{a}" for width, a in zip((1.1, 0.9, 1.0), axes))
+        lattice = "".join(f'<dimension name="{a}" lattice="{self.points}" domain="(-10, 10)"/>' for a in "xy")
         return f"""<simulation xmds-version="2"><name>{self.name}</name>
           <features><auto_vectorise/><fftw plan="measure"/></features>
           <geometry><propagation_dimension>t</propagation_dimension>
             <transverse_dimensions>{lattice}</transverse_dimensions></geometry>
           <vector name="field" type="complex"><components>psi</components>
-            <initialisation><![CDATA[psi = exp(-0.5*({exponent}));]]></initialisation></vector>
+            <initialisation><![CDATA[psi = exp(-0.5*(1.21*x*x + 0.81*y*y));]]></initialisation></vector>
           <sequence><integrate algorithm="{self.algorithm}" interval="4"
                                tolerance="{10 ** (-self.half_decades / 2)}"><samples>1</samples>
             <operators><integration_vectors>field</integration_vectors>{self.operators()}</operators>
           </integrate></sequence>
-          <output format="hdf5"><sampling_group basis="{' '.join(axes)}" initial_sample="no">
+          <output format="hdf5"><sampling_group basis="x y" initial_sample="no">
             <moments>re im</moments><dependencies>field</dependencies>
             <![CDATA[re = psi.Re(); im = psi.Im();]]></sampling_group></output></simulation>"""
 
@@ -109,8 +101,8 @@ class Xmds:
 
 
 class Contest:
-    def __init__(self, program: Path, dimension: int, points: int) -> None:
-        self.program, self.dimension, self.points = program, dimension, points
+    def __init__(self, program: Path, points: int) -> None:
+        self.program, self.points = program, points
         self.directory = program.parent / "xmds"
         self.directory.mkdir(exist_ok=True)
         self.run_rotgpe("Rkn6", 500)
@@ -118,11 +110,11 @@ class Contest:
         self.trials: dict[Xmds, tuple[float, float]] = {}
 
     def run_rotgpe(self, table: str, steps: int) -> float:
-        command = [self.program, "solve", self.dimension, self.points, table, steps, "psi.bin"]
+        command = [self.program, "solve", 2, self.points, table, steps, "psi.bin"]
         return timed(command, self.directory)
 
     def rotgpe_result(self) -> Field:
-        return np.fromfile(self.directory / "psi.bin", np.complex128).reshape([self.points] * self.dimension)
+        return np.fromfile(self.directory / "psi.bin", np.complex128).reshape(self.points, self.points)
 
     def fewest_steps(self, table: str, target: float) -> tuple[str, int, float]:
         """Approaches from below, in strides too short to pass the target by much."""
@@ -135,7 +127,7 @@ class Contest:
             steps = math.ceil(steps * max(1.03, (error / target) ** 0.1))
 
     def xmds(self, lagrangian: bool, algorithm: str, half_decades: int) -> Xmds:
-        return Xmds(self.directory, self.dimension, self.points, lagrangian, algorithm, half_decades)
+        return Xmds(self.directory, self.points, lagrangian, algorithm, half_decades)
 
     def trial(self, xmds: Xmds, limit: Optional[float]) -> tuple[float, float]:
         """The time and the error, or infinite ones if it takes longer than the limit."""
@@ -169,14 +161,16 @@ class Contest:
         return min(found, key=lambda entry: entry[0])[1]
 
     def rows(self, rounds: int) -> Iterator[list[str]]:
+        ratios = []
         for target in TARGETS:
             table, steps, error = min((self.fewest_steps(table, target) for table in STAGES),
                                       key=lambda run: STAGES[run[0]] * run[1])
-            xmds = self.best_xmds(target) if self.dimension == 2 else self.xmds(True, *SETTINGS_3D[target])
+            xmds = self.best_xmds(target)
             times = [(self.run_rotgpe(table, steps), xmds.run()) for _ in range(rounds)]
             their_error = distance(xmds.result(), self.converged[xmds.lagrangian])
             ours, theirs = (statistics.median(column) for column in zip(*times))
-            yield [f"{self.points}^{self.dimension}", f"{target:.0e}",
+            ratios.append(statistics.median(b / a for a, b in times))
+            yield [f"{self.points}^2", f"{target:.0e}",
                    f"`{table}`, {steps} steps, {error:.1e}", f"{ours:.3f}",
-                   f"{xmds}, {their_error:.1e}", f"{theirs:.2f}",
-                   f"{statistics.median(b / a for a, b in times):.1f}"]
+                   f"{xmds}, {their_error:.1e}", f"{theirs:.2f}", f"{ratios[-1]:.1f}"]
+        yield ["", "geometric mean", "", "", "", "", f"{statistics.geometric_mean(ratios):.1f}"]

@@ -70,23 +70,24 @@ class Problem {
                  return std::exp(-x.cwiseProduct(widths).squaredNorm() / 2);
                }),
         exact_(start_) {
-    const std::int64_t steps = theta > 1 ? 400 : 150;
+    const std::int64_t steps = theta > 10 ? 800 : theta > 1 ? 400 : 150;
     auto reference = solver<Splitting<Rkn6>>();
     for (const double time : {spin_up_time, final_time}) reference.advance(exact_, time, Steps{steps});
   }
 
-  /// A row: the error / eps, and the transforms over those of the fewest equal steps that reach eps and that
-  /// reach this error.
+  /// A row: the steps, the error / eps, and the transforms over those of the fewest equal steps that reach
+  /// this error and that reach eps.
   template <Method M>
   void print_tolerances(const char* method) const {
     std::printf("| %s | `%s` |", name_.c_str(), method);
     std::map<std::int64_t, double> errors;
-    for (const double eps : {1e-4, 1e-6, 1e-8, 1e-10}) {
+    for (const double eps : {1e-4, 1e-6, 1e-8, 1e-9}) {
       State<Dim> state = start_;
-      const auto transforms = solver<M>().advance(state, final_time, Tolerance{eps}).transforms;
+      const Report report = solver<M>().advance(state, final_time, Tolerance{eps});
       const double error = distance(state, exact_);
-      std::printf(" %.2g / %s / %s |", error / eps, cost_ratio<M>(transforms, eps, errors).c_str(),
-                  cost_ratio<M>(transforms, error, errors).c_str());
+      std::printf(" %ld / %.2g / %s / %s |", static_cast<long>(report.accepted_steps), error / eps,
+                  cost_ratio<M>(report.transforms, error, errors).c_str(),
+                  cost_ratio<M>(report.transforms, eps, errors).c_str());
     }
     std::printf("\n");
   }
@@ -136,7 +137,10 @@ class Problem {
       }
       return errors[steps] <= error;
     };
-    std::int64_t enough = transforms / M::transforms_per_step;
+    // Drifts at the ends of steps merge.
+    const std::int64_t per_step =
+        M::transforms_per_step - (detail::outline_of<M>().kicks.front().place > 0 ? 2 : 0);
+    std::int64_t enough = transforms / per_step;
     std::int64_t too_few = enough / 2;
     while (too_few > 0 && reach(too_few)) enough = std::exchange(too_few, too_few / 2);
     while (enough - too_few > 1 + enough / 50) {
@@ -146,7 +150,7 @@ class Problem {
     if (!reach(enough)) return "<1";
     std::array<char, 16> text{};
     std::snprintf(text.data(), text.size(), "%.2f",
-                  static_cast<double>(transforms) / static_cast<double>(enough * M::transforms_per_step));
+                  static_cast<double>(transforms) / static_cast<double>(enough * per_step));
     return text.data();
   }
 
@@ -162,14 +166,13 @@ void print_tables() {
   const std::vector<Problem<2>> planes{{"2D, theta = 0", 64, 10, 0},
                                        {"2D, theta = 1", 64, 10, 1},
                                        {"2D, theta = 10", 64, 10, 10},
+                                       {"2D, theta = 30", 96, 10, 30},
                                        {"spin-up", 64, 10, 1, sudden}};
-  std::printf("| Problem | Method | 1e-4 | 1e-6 | 1e-8 | 1e-10 |\n|---|---|---|---|---|---|\n");
+  std::printf("| Problem | Method | 1e-4 | 1e-6 | 1e-8 | 1e-9 |\n|---|---|---|---|---|---|\n");
+  for (const auto& problem : planes) problem.print_tolerances<Splitting<Gpe4>>("Splitting<Gpe4>");
   for (const auto& problem : planes) problem.print_tolerances<Splitting<Rkn6>>("Splitting<Rkn6>");
-  for (const int theta : {0, 1, 10}) {
-    Problem<3>("3D, theta = " + std::to_string(theta), 64, 10, theta)
-        .print_tolerances<Splitting<Rkn6>>("Splitting<Rkn6>");
-  }
-  for (const auto& problem : planes) problem.print_tolerances<Bbk<Rkn6>>("Bbk<Rkn6>");
+  Problem<3>("3D, theta = 10", 32, 7, 10).print_tolerances<Splitting<Rkn6>>("Splitting<Rkn6>");
+  planes[2].print_tolerances<Bbk<Rkn6>>("Bbk<Rkn6>");
   planes[1].print_tolerances<Splitting<Prk4>>("Splitting<Prk4>");
 
   std::printf("\n| Problem | Pair | 16 steps | 64 | 256 |\n|---|---|---|---|---|\n");

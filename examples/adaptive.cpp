@@ -17,7 +17,7 @@ int main() try {
   const auto warn = [](const Health& health) {
     std::cout << "t = " << health.time << ": " << health.advice() << '\n';
   };
-  Solver solver(grid, equation, {.on_health_warning = warn});
+  Solver solver(grid, equation, Splitting<Gpe4>{}, {.on_health_warning = warn});
 
   const auto print = at_times({1.0, 2.0, 3.0, 4.0}, [&](const auto& now) {
     std::cout << "t = " << now.time() << ": L_z = " << observables(equation, now).angular_momentum << '\n';
@@ -26,7 +26,7 @@ int main() try {
   const Report report = solver.advance(state, 4.0, Tolerance{1e-6}, together(print, interrupt));
   std::cout << report.accepted_steps << " steps accepted, " << report.rejected_steps << " rejected\n";
 
-  Solver resumed(grid, equation);
+  Solver resumed(grid, equation, Splitting<Gpe4>{});
   resumed.set_controller(solver.controller());
   const Report rest = resumed.advance(state, 4.0, Tolerance{1e-6}, print);
   if (!rest.health.ok()) std::cout << rest.health.advice() << '\n';

@@ -12,7 +12,7 @@ void stretch(const rotgpe::Grid<Dim>& grid, const rotgpe::RotatingQuadraticPoten
   const Equation equation(Laplacian<Dim>{}, trap, interaction);
   State state(grid, 0.0, [](const auto& x) { return std::exp(-x.squaredNorm() / 2) / 2; });
   const double energy = observables(equation, state).energy;
-  Solver(grid, equation).advance(state, 1.0, Steps{10});
+  Solver(grid, equation, Splitting<Gpe4>{}).advance(state, 1.0, Steps{10});
   const auto result = observables(equation, state);
   std::cout << Dim << "D: <x^2> / <y^2> = " << result.second_moments(0, 0) / result.second_moments(1, 1)
             << ", drift in energy " << result.energy - energy << '\n';

@@ -16,5 +16,5 @@ int main() {
     const auto result = observables(equation, now);
     std::cout << now.time() << ' ' << result.energy << ' ' << result.angular_momentum << '\n';
   };
-  Solver(grid, equation).advance(state, 3.0, Steps{120}, every(20, print));
+  Solver(grid, equation, Splitting<Gpe4>{}).advance(state, 3.0, Steps{120}, every(20, print));
 }

@@ -14,10 +14,10 @@ int main() {
   const auto empty = [](const auto& /*x*/) { return 0.0; };
   State state(grid, 0.0, cloud, empty);
 
-  Solver(grid, equation).advance(state, 5.0, Steps{100}, every(10, [&](const auto& now) {
-                                   const auto result = observables(equation, now);
-                                   std::cout << "t = " << now.time() << ": share of the second component "
-                                             << result.component_masses[1] / result.mass << ", energy "
-                                             << result.energy << '\n';
-                                 }));
+  const auto print = [&](const State<2>& now) {
+    const auto result = observables(equation, now);
+    std::cout << "t = " << now.time() << ": share of the second component "
+              << result.component_masses[1] / result.mass << ", energy " << result.energy << '\n';
+  };
+  Solver(grid, equation, Splitting<Gpe4>{}).advance(state, 5.0, Steps{100}, every(10, print));
 }

@@ -68,7 +68,9 @@ Contestant solver_stages(std::string name, const rotgpe::Grid<Dim, Real>& grid, 
       grid, equation,
       rotgpe::SolverOptions{
           .threads = threads, .planning = rotgpe::Planning::measure, .check_health = false});
-  const Index per_step = Solver::transforms_per_step / 2 * grid.size();
+  // The drifts at the ends of Prk6's steps merge.
+  const Index per_step =
+      (Solver::transforms_per_step / 2 - (Equation::properties.phase_only ? 0 : 1)) * grid.size();
   const Index steps = repetitions(per_step, least_steps);
   return {std::move(name), static_cast<double>(steps * per_step), [=] {
             solver->advance(*state, state->time() + static_cast<double>(steps) * step_length,

@@ -52,7 +52,7 @@ inline constexpr auto flags = std::to_array<Flag>({
     {"time", Takes::positive, "T", "the final time (15)"},
     {"steps", Takes::count, "N", "equal steps up to T (40 per unit of time)"},
     {"tolerance", Takes::positive, "EPS", "instead of --steps, aim at this relative L2 error at T"},
-    {"method", Takes::text, "NAME", "see below (splitting-rkn6)"},
+    {"method", Takes::text, "NAME", "see below; splitting-gpe4 is mostly fastest (splitting-rkn6)"},
     {"threads", Takes::count, "N", "(all cores)"},
     {"output", Takes::text, "DIRECTORY", "for all results (results)"},
     {"window", Takes::positive, "W", "the pictures show [-W, W]^2 (5)"},

@@ -17,6 +17,7 @@ template <class Visit>
 void for_each_method(const Visit& visit) {
   using namespace rotgpe;
   visit(NamedMethod<Splitting<Strang>>{"splitting-strang"});
+  visit(NamedMethod<Splitting<Gpe4>>{"splitting-gpe4"});
   visit(NamedMethod<Splitting<Rkn4>>{"splitting-rkn4"});
   visit(NamedMethod<Splitting<Rkn6>>{"splitting-rkn6"});
   visit(NamedMethod<Splitting<Rkn8>>{"splitting-rkn8"});

@@ -104,7 +104,7 @@ void check_order(int order, Steps coarsest) {
 constexpr Steps coarsest_for(int order) { return {order > 6 ? 12 : 20}; }
 
 TEMPLATE_TEST_CASE("A general splitting table has its order for any two flows", "[schemes]", Strang, Yoshida4,
-                   Rkn4, Prk4, Prk6, KahanLi8) {
+                   Gpe4, Rkn4, Prk4, Prk6, KahanLi8) {
   STATIC_REQUIRE_FALSE(TestType::needs_rkn);
   check_order<Splitting<TestType>, GeneralSystem>(TestType::order, coarsest_for(TestType::order));
   check_order<Splitting<TestType>, Pendulums>(TestType::order, coarsest_for(TestType::order));
@@ -130,6 +130,23 @@ TEMPLATE_TEST_CASE("A pairing has the order that it states", "[schemes]", (Cfqm<
   if constexpr (!TestType::needs_rkn && !TestType::needs_potential_commutator) {
     check_order<TestType, GeneralSystem>(TestType::order, coarsest_for(TestType::order));
   }
+}
+
+TEST_CASE("Gpe4 meets its order conditions in long double", "[schemes]") {
+  // With the kicks' weights b at the places c: sum b = 1, sum b c^2 = 1/3, and sum of b_i b_j (c_i - c_j)
+  // over j < i is 1/6. Symmetry does the rest.
+  std::array<Wide, 3> sums{};
+  Wide place = 0;
+  Wide moment = 0;
+  for (std::size_t i = 0; i < Gpe4::kicks.size(); ++i) {
+    const Wide b = Gpe4::kicks[i];
+    place += Gpe4::drifts[i];
+    sums = {sums[0] + b, sums[1] + b * place * place, sums[2] + b * (place * sums[0] - moment)};
+    moment += b * place;
+  }
+  for (const Wide defect :
+       {place + Gpe4::drifts.back() - 1, sums[0] - 1, sums[1] - 1.0L / 3, sums[2] - 1.0L / 6})
+    CHECK(std::abs(defect) <= 2 * std::max(std::numeric_limits<Wide>::epsilon(), 1e-19L));
 }
 
 struct Lie {

@@ -58,6 +58,17 @@ TEST_CASE("a run that its observer stops again and again equals the unbroken one
   CHECK(l2_distance(state, unbroken) < 1e-13);
 }
 
+TEST_CASE("a controller without a calibration, as in older files, resumes within its budget") {
+  const std::vector<Checkpoint> unbroken = run_from({test_state(grid), {}});
+  Checkpoint start = unbroken[unbroken.size() / 2];
+  start.controller.calibration = start.controller.trusted_steps = 0;
+  start.controller.error = GENERATE(1e-8L, 4e-7L);  // the second has used up its budget
+  const std::vector<Checkpoint> resumed = run_from(start);
+  CHECK(resumed.size() < 2 * unbroken.size());
+  CHECK(resumed.back().controller.start_time == 0);
+  CHECK(relative_distance(resumed.back().state, unbroken.back().state) < error_margin * 1e-7);
+}
+
 TEST_CASE("a stale controller does no harm") {
   State fresh = test_state(grid);
   const Report report = Solver(grid, equation()).advance(fresh, 1.0, Tolerance{1e-7});

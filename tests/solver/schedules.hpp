@@ -10,7 +10,7 @@ namespace rotgpe::testing {
 
 // The ratios of a true error to its tolerance that docs/long-runs.md promises.
 inline constexpr double error_margin = 2.4;
-inline constexpr double error_margin_at_breaks = 4.3;
+inline constexpr double error_margin_at_breaks = 3;
 inline constexpr double error_margin_unresolved = 8;
 
 using Schedule = std::function<double(double)>;

@@ -39,6 +39,70 @@ TEST_CASE("the test equations meet every tolerance for less than twice the trans
   for (const double eps : {1e-6, 1e-9}) check_error_and_cost<Bbk<Rkn6>>(equation, start, exact, eps);
 }
 
+TEMPLATE_TEST_CASE("a long run costs less than 1.3 times the equal steps of the same error", "[slow]",
+                   Splitting<Rkn6>, Splitting<Gpe4>) {
+  const auto equation = test_equation<2>(10);
+  const State start = test_state(cube<2>(64, 10));
+  const State exact = converged(equation, start, 4, 600);
+  Solver solver(start.grid(), equation, TestType{});
+  State state = start;
+  const Report report = solver.advance(state, 4.0, Tolerance{1e-8});
+  const double error = relative_distance(state, exact);
+  CHECK(report.accepted_steps > 100);
+  CHECK(error < 1e-8);
+  state = start;
+  const Report equal = solver.advance(state, 4.0, Steps{report.accepted_steps * 4 / 5});
+  CHECK(relative_distance(state, exact) > error);
+  CHECK(report.transforms < equal.transforms * 5 / 4 * 13 / 10);
+}
+
+TEST_CASE("Gpe4 needs two thirds of the transforms of Rkn6", "[slow]") {
+  const auto equation = test_equation<2>(10);
+  const State start = test_state(cube<2>(96, 10));
+  const State exact = converged(equation, start, 4, 300);
+  double gain = 1;
+  for (const std::int64_t scale : {1, 2}) {
+    State state = start;
+    Solver(start.grid(), equation, Splitting<Gpe4>{}).advance(state, 4.0, Steps{33 * scale});
+    gain *=
+        relative_distance(converged(equation, start, 4, 30 * scale), exact) / relative_distance(state, exact);
+  }
+  CHECK(gain > 1);
+}
+
+TEMPLATE_TEST_CASE("blocks without a check miss no sudden event", "", Splitting<Rkn6>, Splitting<Gpe4>) {
+  const auto check = [](const auto& equation, const State<1>& start, double time, std::int64_t steps) {
+    const State exact = converged(equation, start, time, steps);
+    for (const double eps : {1e-4, 1e-6, 1e-8}) {
+      CAPTURE(time, eps);
+      State state = start;
+      Solver(start.grid(), equation, TestType{}).advance(state, time, Tolerance{eps});
+      CHECK(relative_distance(state, exact) < error_margin * eps);
+    }
+  };
+  const auto with = [](const std::function<double(const Point<1>&, double)>& potential, double g) {
+    return Equation(Laplacian<1>{}, rotating_potential<1>(potential), CubicNonlinearity(g));
+  };
+  const State fast_solitons(cube<1>(512, 40), 0.0, [](const auto& x) {
+    return std::polar(1 / std::cosh(x[0] + 15), 8 * x[0]) + std::polar(1 / std::cosh(x[0] - 15), -8 * x[0]);
+  });
+  check(with([](const Point<1>& /*x*/, double /*t*/) { return 0.0; }, -1), fast_solitons, 3.5, 1000);
+  const State packet(cube<1>(512, 50), 0.0, [](const auto& x) {
+    return std::polar(std::exp(-(x[0] + 25) * (x[0] + 25) / 8), 5 * x[0]);
+  });
+  check(with([](const Point<1>& x, double /*t*/) { return 10 * std::exp(-4 * x[0] * x[0]); }, 0.5), packet, 8,
+        1000);
+  const auto chirp = [](const Point<1>& x, double t) {
+    return (1 + 0.3 * std::sin(t * t)) * x[0] * x[0] / 2;
+  };
+  check(with(chirp, 1), displaced_cloud(), 8, 800);
+  const auto flash = [](const Point<1>& x, double t) {
+    return x[0] * x[0] / 2 + 3 * std::cos(2 * x[0]) * std::exp(-20 * (t - 7) * (t - 7));
+  };
+  check(with(flash, 2),
+        State(cube<1>(96, 10), 0.0, [](const auto& x) { return std::exp(-x[0] * x[0] / 2.6); }), 9, 1000);
+}
+
 TEST_CASE("tolerances are met in three dimensions", "[slow]") {
   const auto equation = test_equation<3>(1);
   const State start = test_state(cube<3>(24, 6));

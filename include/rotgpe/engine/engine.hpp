@@ -101,7 +101,7 @@ class Engine {
   /// Throws what preparing this kick would, such as a step too long for a loss. Leaves the field alone.
   void rehearse(const Kick<T>& kick) {
     grid().distribution().collectively([&] {
-      kick_.prepare(kick, Dim - 1);
+      kick_.prepare(kick, no_axis);
       for (const auto& term : hamiltonian_.terms()) term->rehearse();
     });
   }

@@ -21,40 +21,36 @@ struct Kernels {
   decltype(&Scalar::transpose) transpose = Scalar::transpose;
 };
 
-template <VectorScalar Real, InstructionSet Set>
-Kernels<Real> vector_kernels(std::string_view name) {
-  using K = VectorKernels<Real, Set>;
-  return {name,
-          Set::template run<&K::rotate>,
-          Set::template run<&K::polynomial>,
-          Set::template run<&K::multiply>,
-          Set::template run<&K::density>,
-          Set::template run<&K::add_scaled>,
-          Set::template run<&K::transpose>};
+/// Calls visit(set) for every instruction set that this processor runs, the fastest last.
+template <std::invocable<BaselineSet> Visit>
+void for_supported_sets(const Visit& visit) {
+  visit(BaselineSet{});
+#if defined(__x86_64__)
+  __builtin_cpu_init();
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) visit(Avx2Set{});
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) visit(Avx512Set{});
+#endif
 }
 
-/// Every set that this processor runs, the fastest last.
+/// The scalar ones, and then those of each set.
 template <RealScalar Real>
 [[gnu::cold]] std::vector<Kernels<Real>> supported_kernels() {
   std::vector<Kernels<Real>> sets(1);
   if constexpr (VectorScalar<Real>) {
-    sets.push_back(vector_kernels<Real, BaselineSet>("baseline"));
-#if defined(__x86_64__)
-    __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-      sets.push_back(vector_kernels<Real, Avx2Set>("avx2"));
-    }
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
-      sets.push_back(vector_kernels<Real, Avx512Set>("avx512"));
-    }
-#endif
+    for_supported_sets([&]<InstructionSet Set>(Set /*set*/) {
+      using K = VectorKernels<Real, Set>;
+      sets.push_back({Set::name, Set::template run<&K::rotate>, Set::template run<&K::polynomial>,
+                      Set::template run<&K::multiply>, Set::template run<&K::density>,
+                      Set::template run<&K::add_scaled>, Set::template run<&K::transpose>});
+    });
   }
   return sets;
 }
 
+/// The fastest. Only a benchmark assigns others, before it makes a solver.
 template <RealScalar Real>
-const Kernels<Real>& kernels() {
-  static const Kernels<Real> fastest = supported_kernels<Real>().back();
+Kernels<Real>& kernels() {
+  static Kernels<Real> fastest = supported_kernels<Real>().back();
   return fastest;
 }
 

@@ -23,6 +23,7 @@ concept InstructionSet = requires {
 
 /// SSE2 on x86-64, NEON on aarch64.
 struct BaselineSet {
+  static constexpr const char* name = "baseline";
   static constexpr int vector_bytes = 16;
 
   template <class Vector>
@@ -49,6 +50,7 @@ struct UpperHalvesGuard {
 };
 
 struct Avx2Set {
+  static constexpr const char* name = "avx2";
   static constexpr int vector_bytes = 32;
 
   template <class Vector>
@@ -64,6 +66,7 @@ struct Avx2Set {
 };
 
 struct Avx512Set {
+  static constexpr const char* name = "avx512";
   static constexpr int vector_bytes = 64;
 
   template <class Vector>
@@ -88,6 +91,7 @@ struct Simd {
 
   static constexpr int lanes = Set::vector_bytes / int{sizeof(Real)};
   static constexpr int complex_lanes = lanes / 2;
+  static constexpr int group = 16 / int{sizeof(Real)};
 
   [[gnu::always_inline]] static void load(Vector& to, const void* from) { std::memcpy(&to, from, sizeof to); }
 
@@ -99,6 +103,16 @@ struct Simd {
   template <int (*Source)(int)>
   [[gnu::always_inline]] static void shuffle(Vector& out, const Vector& a, const Vector& b) {
     shuffle_lanes<Source>(out, a, b, std::make_integer_sequence<int, lanes>{});
+  }
+
+  /// The order in which load_parts() and store_parts() hold the numbers. It keeps each within its 16 bytes,
+  /// since shuffles across those are slow.
+  static constexpr int point_in_lane(int i) {
+    return i / group * (group / 2) + i % (group / 2) + i % group / (group / 2) * complex_lanes;
+  }
+  static constexpr int lane_of_point(int point) {
+    const int within = point % complex_lanes;
+    return within / (group / 2) * group + within % (group / 2) + point / complex_lanes * (group / 2);
   }
 
   /// Splits `lanes` complex numbers into their real and imaginary parts.
@@ -121,10 +135,10 @@ struct Simd {
   }
 
  private:
-  static constexpr int even_lane(int i) { return 2 * i; }
-  static constexpr int odd_lane(int i) { return 2 * i + 1; }
-  static constexpr int low_pairs(int i) { return i / 2 + i % 2 * lanes; }
-  static constexpr int high_pairs(int i) { return low_pairs(i) + complex_lanes; }
+  static constexpr int even_lane(int i) { return 2 * point_in_lane(i); }
+  static constexpr int odd_lane(int i) { return even_lane(i) + 1; }
+  static constexpr int low_pairs(int i) { return lane_of_point(i / 2) + i % 2 * lanes; }
+  static constexpr int high_pairs(int i) { return low_pairs(i + lanes); }
 
   template <int (*Source)(int), int... Lane>
   [[gnu::always_inline]] static void shuffle_lanes(Vector& out, const Vector& a, const Vector& b,

@@ -115,6 +115,7 @@ class VectorKernels : public PhaseRotation<Real, Set> {
     Vector imag;
     S::load_parts(real, imag, psi);
     density = real * real + imag * imag;
+    S::template shuffle<S::lane_of_point>(density, density, density);
   }
 
   template <int Lines>

@@ -31,6 +31,9 @@ class ThreeBodyLoss {
   explicit ThreeBodyLoss(long double rate)
       : rate_(detail::require_non_negative("the three-body loss rate", rate)) {}
 
+  /// For the library's own use.
+  [[nodiscard]] long double coefficient() const { return rate_; }
+
   template <RealScalar T>
   [[nodiscard]] auto survival(T duration) const {
     return [exposure = static_cast<T>(2 * rate_ * duration)](T density) {

@@ -103,6 +103,11 @@ class OpticalLattice {
     return slope;
   }
 
+  // For the library's own use.
+
+  [[nodiscard]] const Point<Dim, Real>& depths() const { return depths_; }
+  [[nodiscard]] const Point<Dim, Real>& wavenumbers() const { return wavenumbers_; }
+
  private:
   Point<Dim, Real> depths_;
   Point<Dim, Real> wavenumbers_;

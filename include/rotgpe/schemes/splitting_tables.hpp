@@ -40,6 +40,21 @@ struct Rkn4 {
                                     0.0829844064174052L};
 };
 
+/// This project's own, fitted to the errors on nonlinear problems by benchmarks/table_search.cpp. The
+/// opposite kicks around each short drift act as a commutator, which leaves the other sub-steps nearly even.
+/// It has order 4 for any two flows.
+struct Gpe4 {
+  static constexpr int order = 4;
+  static constexpr bool needs_rkn = false;
+  static constexpr std::array drifts{0.0601366182820655921806L,  0.228438869117317785279L,
+                                     -0.0132487578740518857442L, 0.224673270474668508313L,
+                                     0.224673270474668508313L,   -0.0132487578740518857442L,
+                                     0.228438869117317785279L,   0.0601366182820655921806L};
+  static constexpr std::array kicks{
+      0.147122806856641010731L, -0.273028481066995056887L, 0.503304378849602338528L, 0.245202590721503415255L,
+      0.503304378849602338528L, -0.273028481066995056887L, 0.147122806856641010731L};
+};
+
 /// S6 of [BM].
 struct Prk4 {
   static constexpr int order = 4;

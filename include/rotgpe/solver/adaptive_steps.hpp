@@ -2,14 +2,15 @@
 
 #include <optional>
 #include <rotgpe/solver/monitor.hpp>
-#include <rotgpe/solver/phase_probe.hpp>
 #include <rotgpe/solver/step_policy.hpp>
 #include <string>
 
 namespace rotgpe::detail {
 
-/// The driver for a tolerance. It takes a block of equal steps, checks it against half as many from the same
-/// start, and keeps or drops it whole. Within a block kicks merge, and errors that do not accumulate cancel.
+/// The driver for a tolerance. It takes a block of equal steps, and keeps or drops it whole. A check compares
+/// it with half as many steps from the same start. That also calibrates the ErrorModel, which stands in for
+/// the next few checks while nothing speaks against it. Within a block kicks merge, and errors that do not
+/// accumulate cancel.
 template <int Dim, RealScalar Real>
 class AdaptiveSteps {
   using T = Time<Real>;
@@ -29,7 +30,7 @@ class AdaptiveSteps {
       for_each_field(controller_, [&](std::string_view /*name*/, long double& value) {
         processes.require_same("a field of the step controller", value);
       });
-      if (!workspace_) workspace_.emplace(stepper.engine(), state.values().size());
+      if (!workspace_) workspace_.emplace(stepper.engine(), stepper.method(), state.values().size());
     });
     stepper.start(state.values().data(), state.clock());
     monitor.begin(tolerance.relative_error);
@@ -51,16 +52,18 @@ class AdaptiveSteps {
 
  private:
   struct Workspace {
-    Workspace(Engine<Dim, Real>& engine, Index size)
+    Workspace(Engine<Dim, Real>& engine, const MethodOutline& method, Index size)
         : start(size, "a copy for adaptive steps"),
           check(size, "a copy for adaptive steps"),
           probe(engine),
-          marginals(engine.sweeper(), engine.components()) {}
+          marginals(engine.sweeper(), engine.components()),
+          model(method) {}
 
     Buffer<Complex> start;
     Buffer<Complex> check;
     PhaseProbe<Dim, Real> probe;
     Marginals<Dim, Real> marginals;
+    ErrorModel model;
     typename HealthWatch<Dim, Real>::Record health;  // at the start of the block
   };
 
@@ -78,29 +81,31 @@ class AdaptiveSteps {
       stepper.expect_steps(0);
       auto& engine = stepper.engine();
       engine.start(state.values().data(), state.clock());
-      policy.set_crossing_time(stepper.crossing_time());
       if (work.probe.look_at(engine, work.check.data())) stepper.count_transform();
-      const long double size = work.probe.size(engine, state, state.time());
-      if (!is_finite(size)) throw NonFiniteError(static_cast<double>(state.time()));
-      if (!policy.has_step()) policy.guess_step(size);
-
+      const PhaseSizes sizes = work.probe.sizes(engine, state, state.time(), state.time());
+      if (!policy.has_step()) {
+        work.model.clear();
+        sample(state.time(), sizes);
+        policy.guess_step(work.model, sizes.mean);
+      }
       const auto roughness = [&](T from, T to, const NullRule& rule) {
         return work.probe.roughness(engine, state, from, to, rule);
       };
-      const BreakFinder<T> finder(roughness, policy.break_limits(size));
-      const Block<T> wanted = policy.plan(monitor.next_stop());
-      Block<T> block = policy.plan(finder.first_stretch(wanted.from, wanted.to));
-      if (stepper.method().overhang > 0 && block.regularity == Regularity::smooth) {
+      const BreakFinder<T> finder(roughness, policy.break_limits(work.probe.noise * sizes.mean));
+      const T crossing_time = stepper.crossing_time();
+      const Block<T> wanted = policy.plan({monitor.next_stop()}, crossing_time);
+      Block<T> block = policy.plan(finder.first_stretch(wanted.from, wanted.to()), crossing_time);
+      if (stepper.method().overhang > 0 && block.stretch.regularity == Regularity::smooth) {
         const T overhang =
-            stepper.method().overhang * (block.to - block.from) / static_cast<T>(block.check_steps);
-        if (!finder.is_smooth(block.from - overhang, block.to + overhang))
-          block.regularity = Regularity::rough;
+            stepper.method().overhang * (block.to() - block.from) / static_cast<T>(block.check_steps());
+        if (!finder.is_smooth(block.from - overhang, block.to() + overhang))
+          block.stretch.regularity = Regularity::rough;
       }
       return block;
     }
 
     /// Leaves the state at the block's end if that is accepted, and otherwise as it was.
-    bool attempt(Block<T> block) {
+    bool attempt(const Block<T>& block) {
       copy(state.values().data(), work.start.data());
       if (stepper.watch()) work.health = stepper.watch()->record();
       obstacle.clear();
@@ -108,39 +113,66 @@ class AdaptiveSteps {
         if (take(block)) return true;
       } catch (const StepSizeError& error) {
         obstacle = error.what();
-        policy.shorten(block, 0.7L);
-        monitor.count_rejected(block.steps);
+        policy.shorten(block, 2.0L / 3);
       } catch (...) {
         go_back();
         throw;
       }
+      monitor.count_rejected(block.steps);
       go_back();
       return false;
     }
 
-    bool take(Block<T>& block) {
-      Complex* values = state.values().data();
+    bool take(const Block<T>& block) {
+      const Clock<T> end = cross_and_sample(block);
+      if (!policy.trust(block, work.model) && !policy.judge(block, work.model, distance_from_check(block)))
+        return false;
+      stepper.engine().start(state.values().data(), end);
+      state.set_clock(end);
+      monitor.count_accepted(block.steps);
+      return true;
+    }
+
+    /// Moves the state's values, but not its clock, and returns that of the end.
+    Clock<T> cross_and_sample(const Block<T>& block) {
+      constexpr std::int64_t transforms_per_sample = 100;  // so that samples add a hundredth
+      const std::int64_t pieces = std::clamp<std::int64_t>(
+          block.steps * stepper.method().transforms_per_step / transforms_per_sample, 1, block.steps);
+      work.model.clear();
+      Clock<T> clock = state.clock();
+      for (std::int64_t piece = 1, done = 0; piece <= pieces; ++piece) {
+        const std::int64_t steps = block.steps * piece / pieces - done;
+        done += steps;
+        const T time = piece == pieces ? block.to()
+                                       : block.from + (block.to() - block.from) * static_cast<T>(done) /
+                                                          static_cast<T>(block.steps);
+        clock = stepper.cross(state.values().data(), clock, time, steps, Pass::watched);
+        sample(time, work.probe.sizes(stepper.engine(), state,
+                                      time - (block.to() - block.from) / static_cast<T>(block.steps), time));
+      }
+      return clock;
+    }
+
+    void sample(T time, const PhaseSizes& sizes) {
+      auto& engine = stepper.engine();
+      work.marginals.measure(engine.sweeper(), state.values().data());
+      stepper.count_transform();
+      work.model.add(work.marginals, engine.hamiltonian().kinetic(), engine.frame().template pose<Dim>(time),
+                     sizes);
+    }
+
+    /// In L2, relative to the state's norm.
+    long double distance_from_check(const Block<T>& block) {
       Complex* check = work.check.data();
-      const bool checked = block.check_steps > 0;
-      if (checked) {
-        copy(values, check);
-        stepper.cross(check, state.clock(), block.to, block.check_steps, Pass::unwatched);
-      }
-      for (;;) {
-        const std::int64_t steps = block.steps;
-        const Clock<T> end = stepper.cross(values, state.clock(), block.to, steps, Pass::watched);
-        const Verdict verdict = policy.judge(
-            block, checked ? measure_discrepancy(stepper, state, check, work.marginals) : Discrepancy{});
-        if (verdict == Verdict::accept) {
-          state.set_clock(end);
-          monitor.count_accepted(steps);
-          return true;
-        }
-        monitor.count_rejected(steps);
-        if (verdict == Verdict::reject) return false;
-        copy(values, check);
-        go_back();
-      }
+      const Complex* values = state.values().data();
+      copy(work.start.data(), check);
+      stepper.cross(check, state.clock(), block.to(), block.check_steps(), Pass::unwatched);
+      for (Index i = 0; i < work.check.size(); ++i) check[i] -= values[i];
+      std::array<long double, 2> squares{sum_of_squares(check, work.check.size()),
+                                         sum_of_squares(values, work.check.size())};
+      state.grid().distribution().sum(squares);
+      if (!is_finite(squares[0] + squares[1])) throw NonFiniteError(static_cast<double>(state.time()));
+      return squares[1] > 0 ? std::sqrt(squares[0] / squares[1]) : 0;
     }
 
     /// To the start of the block.

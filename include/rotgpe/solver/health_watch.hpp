@@ -134,7 +134,7 @@ class HealthWatch {
     T usage = 0;
     if (!record_.motion.guards()) return usage;
     engine.grid().distribution().collectively([&] {
-      engine.hamiltonian().prepare(kick, Dim - 1);
+      engine.hamiltonian().prepare(kick, no_axis);
       usage = record_.motion.add_kick(engine.hamiltonian(), engine.grid());
     });
     return usage;

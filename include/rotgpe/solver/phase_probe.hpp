@@ -6,6 +6,12 @@
 
 namespace rotgpe::detail {
 
+struct PhaseSizes {
+  long double mean = 0;         ///< |B psi| / |psi|
+  long double beyond_trap = 0;  ///< the largest |B| in the box, but for quadratic potentials
+  long double frequency = 0;    ///< at which B changes
+};
+
 /// Measures on a state, without taking a step, the part B(t) of the equation that may depend on time: the
 /// phase, and any other term that does. Each measurement is one reading sweep, and collective. The engine
 /// must be started, with no flow pending.
@@ -15,6 +21,9 @@ class PhaseProbe {
   using Complex = std::complex<Real>;
 
  public:
+  /// The roughness that round-off alone may cause, relative to the size.
+  static constexpr long double noise = 8 * std::numeric_limits<Real>::epsilon();
+
   explicit PhaseProbe(Engine<Dim, Real>& engine)
       : phases_(engine.hamiltonian().setting().template scratch<Real>(engine.components())),
         images_(engine.hamiltonian().setting().template scratch<Complex>(engine.components())),
@@ -28,12 +37,37 @@ class PhaseProbe {
     return true;
   }
 
-  /// |B(time) psi| / |psi|.
-  [[nodiscard]] long double size(Engine<Dim, Real>& engine, const State<Dim, Real>& state, T time) {
-    return measure(engine, state, Kick<T>(time, 1));
+  /// At `time`, and on the way there from `earlier`.
+  [[nodiscard]] PhaseSizes sizes(Engine<Dim, Real>& engine, const State<Dim, Real>& state, T earlier,
+                                 T time) {
+    const PotentialTerm<Dim, Real>& potential = engine.hamiltonian().potential();
+    Buffer<long double> largest(engine.sweeper().threads());
+    PhaseSizes found{measure(engine, state, Kick<T>(time, 1), [&](const Line<Dim, Real>& psi) {
+      Real most = 0;
+      for (int c = 0; c < state.components(); ++c) {
+        const LinePolynomial<Real> trap = potential.of(c).polynomial(psi);
+        const Real* phase = phases_.of(psi.thread)[c];
+        for (Index j = 0; j < psi.size; ++j)
+          most = std::max(most, std::abs(phase[j] - trap.constant -
+                                         psi.xi[j] * (trap.linear + trap.quadratic * psi.xi[j])));
+      }
+      largest[psi.thread] = std::max<long double>(largest[psi.thread], most);
+    })};
+    if (!is_finite(found.mean)) throw NonFiniteError(static_cast<double>(time));
+    found.beyond_trap = *std::max_element(largest.data(), largest.data() + largest.size());
+    state.grid().distribution().maximum({&found.beyond_trap, 1});
+    // The phase does not show these terms.
+    if (engine.hamiltonian().has_flows() || engine.needs_drift_times())
+      found.beyond_trap = std::numeric_limits<double>::max();
+    if (earlier == time || found.mean == 0) return found;
+    // A rule of degree 4 makes 2 (w h / 4)^4 / 4! of cos(w t) over a time h.
+    static const NullRule fourth(4, 0);
+    const long double share = roughness(engine, state, earlier, time, fourth) / found.mean - noise;
+    if (share > 0) found.frequency = 4 * std::pow(12 * share, 0.25L) / std::abs(time - earlier);
+    return found;
   }
 
-  /// The same for what a null rule makes of t -> B(t) on [from, to].
+  /// |R psi| / |psi|, where R is what a null rule makes of t -> B(t) on [from, to].
   [[nodiscard]] long double roughness(Engine<Dim, Real>& engine, const State<Dim, Real>& state, T from, T to,
                                       const NullRule& rule) {
     Kick<T> sum;
@@ -47,7 +81,8 @@ class PhaseProbe {
  private:
   enum { mass, where_the_mass_is, everywhere };
 
-  long double measure(Engine<Dim, Real>& engine, const State<Dim, Real>& state, const Kick<T>& kick) {
+  long double measure(Engine<Dim, Real>& engine, const State<Dim, Real>& state, const Kick<T>& kick,
+                      FunctionRef<void(const Line<Dim, Real>&)> also = {}) {
     auto& hamiltonian = engine.hamiltonian();
     auto& sweeper = engine.sweeper();
     const auto& processes = state.grid().distribution();
@@ -58,6 +93,7 @@ class PhaseProbe {
       long double* sums = sums_.of(psi.thread);
       hamiltonian.write_phases(psi, phases_.of(psi.thread));
       add_phases(psi, state.components());
+      if (also) also(psi);
       for (int c = 0; c < state.components(); ++c) sums[mass] += sum_of_squares(psi.values(c), psi.size);
       if (!hamiltonian.has_flows()) return;
       const Strided<Complex> images = cleared(images_.of(psi.thread), state.components(), psi.size);

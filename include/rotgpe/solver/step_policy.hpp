@@ -1,40 +1,33 @@
 #pragma once
 
-// The constants here were chosen on the problems of benchmarks/tolerances.cpp, and on solitons, lattices,
-// walls and rough initial values in one dimension.
+// The constants here were chosen on the problems of benchmarks/tolerances.cpp and tests/solver.
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <limits>
 #include <rotgpe/solver/break_finder.hpp>
-#include <rotgpe/solver/discrepancy.hpp>
-#include <rotgpe/solver/method_outline.hpp>
+#include <rotgpe/solver/error_model.hpp>
 #include <rotgpe/solver/step_controller.hpp>
 
 namespace rotgpe::detail {
 
-/// Equal steps from one time to another, and the fewer, longer steps that check them.
+/// Equal steps from one time to another. Half as many check them.
 template <RealScalar T>
 struct Block {
   T from = 0;
-  T to = 0;
+  Stretch<T> stretch;
   std::int64_t steps = 2;
-  std::int64_t check_steps = steps / 2;
-  Regularity regularity = Regularity::smooth;
-  long double jump_error = 0;
-  long double background = 0;
-  bool refined = false;  ///< its check is a first try that was rejected
 
-  [[nodiscard]] long double length() const { return std::abs(to - from); }
+  [[nodiscard]] T to() const { return stretch.to; }
+  [[nodiscard]] long double length() const { return std::abs(to() - from); }
   [[nodiscard]] long double step() const { return length() / static_cast<long double>(steps); }
-  [[nodiscard]] long double check_step() const { return length() / static_cast<long double>(check_steps); }
+  [[nodiscard]] std::int64_t check_steps() const { return steps / 2; }
+  [[nodiscard]] long double check_step() const { return length() / static_cast<long double>(check_steps()); }
 };
 
-enum class Verdict { accept, refine, reject };
-
-/// The arithmetic of adaptive steps: how long they are, and which are accepted. It sees no field, and all
-/// that it remembers is in its StepController.
+/// The arithmetic of adaptive steps: how long they are, which are checked, and which are accepted. It sees no
+/// field, and all that it remembers is in its StepController.
 template <RealScalar Real>
 class StepPolicy {
   using T = Time<Real>;
@@ -46,29 +39,32 @@ class StepPolicy {
       : method_(method), now_(last) {
     const bool follows = last.time == time && last.next_step > 0 && last.tolerance > 0 && span() > 0;
     if (follows && last.final_time == final_time && last.tolerance == tolerance) return;
-    const Wide last_rate = follows ? rate() : 0;
+    const Wide last_rate = follows ? even_rate() : 0;
     now_ = {.time = time, .start_time = time, .final_time = final_time, .tolerance = tolerance};
     if (!follows) return;
-    const Wide step = last.next_step * std::pow(rate() / last_rate, 1 / control_order());
-    if (step > 1e-6L * span()) set_step(step);
+    constexpr Wide collapsed = 1e-6L;  // of the span; a shorter step is left from an obstacle
+    const Wide step = last.next_step * std::pow(even_rate() / last_rate, 1.0L / method.order);
+    if (step > collapsed * span()) set_step(step);
   }
 
   [[nodiscard]] const StepController& controller() const { return now_; }
   [[nodiscard]] bool has_step() const { return now_.next_step > 0; }
 
-  void set_crossing_time(Wide time) { crossing_time_ = time; }
-
-  /// `size` is that of the pointwise terms.
-  void guess_step(Wide size) {
+  /// The first block costs little, and a step that proves too long leaves an error that no later one cancels.
+  /// So the guess is cautious.
+  void guess_step(const ErrorModel& model, Wide size) {
+    constexpr Wide caution = 16;
     const Wide frequency = std::max(size, 1 / span());
-    const Wide phase = 0.3L * method_.transforms_per_step * std::pow(rate() / frequency, 1 / control_order());
-    set_step(std::max(phase / frequency, 1000 * resolution()));
+    const Wide rate = caution * frequency * model.indicator(1 / frequency);
+    const Wide step = rate > 0 ? model.step_for(1 / frequency, even_rate() / rate) : span();
+    set_step(std::max(std::min(step, span()), shortest_guess * resolution()));
   }
 
-  [[nodiscard]] BreakLimits break_limits(Wide size) const {
-    return {.harmless = rate() / 16.0L,
-            .noise = 8 * epsilon * size,
-            .negligible = 1e-5L * now_.tolerance,
+  [[nodiscard]] BreakLimits break_limits(Wide noise) const {
+    constexpr Wide most_jumps = 1e5L;  // that a run can cross within its tolerance
+    return {.harmless = even_rate() / 16,
+            .noise = noise,
+            .negligible = now_.tolerance / most_jumps,
             .resolution = resolution()};
   }
 
@@ -89,68 +85,79 @@ class StepPolicy {
     }
   }
 
-  /// The next block on the way to `stop`, such that steps of its length would end there.
-  [[nodiscard]] Block<T> plan(T stop) const {
+  /// The next block within a stretch, such that steps of its length would end where that does. A jump takes
+  /// one step.
+  [[nodiscard]] Block<T> plan(Stretch<T> stretch, Wide crossing_time) const {
     const auto from = static_cast<T>(now_.time);
-    const Wide needed = std::max(2.0L, std::ceil(0.95L * std::abs(stop - from) / now_.next_step));
-    const Wide steps = block_steps();
-    if (needed <= 3) return {from, stop, static_cast<std::int64_t>(needed)};
-    if (needed <= 1.5L * steps) return {from, stop, 2 * static_cast<std::int64_t>(std::ceil(needed / 2))};
-    return {from, static_cast<T>(from + (stop - from) * steps / needed), static_cast<std::int64_t>(steps)};
+    const Wide length = std::abs(stretch.to - from);
+    if (stretch.regularity == Regularity::jump) {
+      if (length >= std::max(now_.next_step / 64, 4 * resolution())) return plan({stretch.to}, crossing_time);
+      if (stretch.jump_error <= now_.tolerance) return {from, stretch, 1};
+      fail("the equation changes so abruptly at t = ", now_.time, " that even a step of ", length,
+           " errs by up to ", stretch.jump_error, "; it may be singular there");
+    }
+    constexpr Wide stretch_of_step = 1.05L;  // rather than one more step
+    const Wide needed = std::max(2.0L, std::ceil(length / stretch_of_step / now_.next_step));
+    const Wide steps = block_steps(crossing_time);
+    if (needed <= 3) return {from, stretch, static_cast<std::int64_t>(needed)};
+    // No short block is left over.
+    if (2 * needed <= 3 * steps) return {from, stretch, 2 * static_cast<std::int64_t>(std::ceil(needed / 2))};
+    stretch.to = static_cast<T>(from + (stretch.to - from) * steps / needed);
+    return {from, stretch, static_cast<std::int64_t>(steps)};
   }
 
-  /// The same within a stretch. A jump takes one step and no check.
-  [[nodiscard]] Block<T> plan(const Stretch<T>& stretch) const {
-    Block<T> block = plan(stretch.to);
-    if (stretch.regularity != Regularity::jump) {
-      block.regularity = stretch.regularity;
-      block.background = stretch.background;
-    } else if (std::abs(stretch.to - block.from) < std::max(now_.next_step / 64, 4 * resolution())) {
-      block = {block.from, stretch.to, 1, 0, Regularity::jump, stretch.jump_error};
-    }
-    if (block.jump_error > now_.tolerance) {
-      fail("the equation changes so abruptly at t = ", now_.time, " that even a step of ", block.length(),
-           " errs by up to ", block.jump_error, "; it may be singular there");
-    }
-    return block;
-  }
-
-  /// On Verdict::refine, `block` has more steps, and its last result is to be their check.
-  Verdict judge(Block<T>& block, const Discrepancy& discrepancy) {
-    if (block.regularity == Regularity::jump) {
+  /// Accepts a block without a check if the last one still speaks for it: the predicted error leaves room for
+  /// a misjudgement, and nothing can have happened unseen between the samples that `model` has of the block.
+  bool trust(const Block<T>& block, const ErrorModel& model) {
+    if (block.stretch.regularity == Regularity::jump) {
+      now_.trusted_steps = 0;
       book(block, 0);
-      now_.block_steps = 0;
-      return Verdict::accept;
+      return true;
     }
-    const Wide error = estimate_error(block, discrepancy);
-    const Wide factor = step_factor(block, error, discrepancy.distance);
-    const bool comparable = discrepancy.distance <= largest_distance;
-    // Under aliasing a single estimate can be several times too low, so none may stake the whole budget.
-    const bool exceeds_tolerance = discrepancy.is_aliased() && error > 1.5L * now_.tolerance;
-    if (comparable && !exceeds_tolerance && error <= allowance(block)) {
-      book(block, error);
-      adapt(block, error, factor);
-      return Verdict::accept;
+    const Wide error = now_.calibration * model.indicator(block.step()) * block.length();
+    if (block.stretch.regularity == Regularity::rough || block.steps > now_.trusted_steps ||
+        2 * error > allowance(block) || model.exposure(block.step()) > largest_exposure * now_.tolerance) {
+      return false;
     }
-    if (comparable && factor > 0.4L && !block.refined) {
-      block.check_steps = block.steps;
-      block.steps = static_cast<std::int64_t>(
-          std::ceil(static_cast<Wide>(block.steps) * std::max(1.3L, 1 / on_ladder(factor))));
-      block.refined = true;
-      return Verdict::refine;
-    }
-    shorten(block, std::clamp(0.9L * factor, 0.1L, 0.8L));
-    now_.block_steps = 0;
-    return Verdict::reject;
+    now_.trusted_steps -= block.steps;
+    accept(block, model, error);
+    return true;
   }
 
-  void shorten(const Block<T>& block, Wide factor) { set_step(block.step() * factor); }
+  /// Accepts a block by its relative distance from its check, or else shortens the step.
+  bool judge(const Block<T>& block, const ErrorModel& model, Wide distance) {
+    const Wide error = estimate_error(block, model, distance);
+    if (distance > largest_distance || error > allowance(block)) {
+      const Wide excess = std::max(error / (aimed_rate() * block.length()), 2 * distance / largest_distance);
+      shorten(block, model.step_for(block.step(), 1 / excess) / block.step());
+      return false;
+    }
+    const Wide indicator = model.indicator(block.step());
+    now_.calibration = indicator > 0 ? error / (indicator * block.length()) : 0;
+    now_.trusted_steps = block.check_steps() > 1 ? trusted_blocks * block.steps : 0;
+    accept(block, model, error);
+    return true;
+  }
+
+  /// After a block that failed. The factor is limited as in any step controller.
+  void shorten(const Block<T>& block, Wide factor) {
+    set_step(block.step() * std::clamp(factor, 0.1L, 0.8L));
+    now_.trusted_steps = 0;
+    now_.block_steps = static_cast<Wide>(block.check_steps());
+  }
 
  private:
   static constexpr Wide epsilon = std::numeric_limits<Real>::epsilon();
 
-  /// Beyond this the check is too far off to say anything.
-  static constexpr Wide largest_distance = 0.1L;
+  // In tolerances. Errors of different blocks partly cancel, so their sum may be more than one.
+  static constexpr Wide budget = 1.3L;            // that the steps aim at
+  static constexpr Wide reserve = 1.5L;           // on top of that, for what they did not foresee
+  static constexpr Wide largest_exposure = 0.1L;  // of a block without a check
+
+  static constexpr Wide trusted_blocks = 7;          // after each check, which so adds a sixteenth
+  static constexpr Wide largest_distance = 0.1L;     // beyond it a check is too far off to say anything
+  static constexpr Wide transforms_per_block = 200;  // keeps observers frequent, and a rejection cheap
+  static constexpr Wide shortest_guess = 1000;       // resolutions, so that it can still be shortened
 
   template <Printable... Parts>
   [[noreturn]] void fail(const Parts&... reason) const {
@@ -158,9 +165,7 @@ class StepPolicy {
   }
 
   /// Steps come from a fixed ladder, so that round-off in an estimate does not change them.
-  static Wide on_ladder(Wide value) { return std::exp2(std::round(32 * std::log2(value)) / 32); }
-
-  void set_step(Wide step) { now_.next_step = on_ladder(step); }
+  void set_step(Wide step) { now_.next_step = std::exp2(std::round(32 * std::log2(step)) / 32); }
 
   [[nodiscard]] Wide span() const { return std::abs(now_.final_time - now_.start_time); }
 
@@ -169,25 +174,29 @@ class StepPolicy {
            std::max(std::abs(now_.start_time), std::abs(now_.final_time));
   }
 
-  /// The error per unit time that the steps aim at. The blocks' errors partly cancel, so their sum may be
-  /// more than the tolerance.
-  [[nodiscard]] Wide rate() const { return 2.5L * now_.tolerance / span(); }
+  /// The error per unit time that spreads the budget evenly.
+  [[nodiscard]] Wide even_rate() const { return budget * now_.tolerance / span(); }
 
-  /// What a block may spend: a share of what earlier ones have saved, and of a reserve.
-  [[nodiscard]] Wide allowance(const Block<T>& block) const {
-    const Wide progress = std::abs(block.to - now_.start_time) / span();
-    const Wide savings = now_.tolerance * (2.5L + 3.0L * progress) - now_.error;
-    return savings * std::max(0.6L, block.length() / std::abs(now_.final_time - now_.time));
+  /// The same, or down to half of it after blocks that have spent more than their share.
+  [[nodiscard]] Wide aimed_rate() const {
+    const Wide rest = (budget * now_.tolerance - now_.error) / std::abs(now_.final_time - now_.time);
+    return std::clamp(rest, even_rate() / 2, even_rate());
   }
 
-  [[nodiscard]] Wide control_order() const { return std::min<Wide>(method_.order, 5.0L); }
+  /// What a block may spend: most of the reserve and of what earlier ones have saved, and the last one all.
+  [[nodiscard]] Wide allowance(const Block<T>& block) const {
+    const Wide income = even_rate() * block.length();
+    const Wide savings =
+        reserve * now_.tolerance + even_rate() * std::abs(now_.time - now_.start_time) - now_.error;
+    return (std::max(savings, 0.0L) + income) *
+           std::max(2.0L / 3, block.length() / std::abs(now_.final_time - now_.time));
+  }
 
-  /// Blocks grow up to about 360 transforms, or to the time in which a wave reaches the box's edge, which
-  /// keeps observers and health checks frequent.
-  [[nodiscard]] Wide block_steps() const {
-    const Wide most_pairs =
-        std::min(180.0L / std::max(method_.transforms_per_step, 6), crossing_time_ / (2 * now_.next_step));
-    return 2 * std::floor(std::clamp(now_.block_steps / 2, 1.0L, std::max(most_pairs, 2.0L)));
+  /// Blocks double up to their full length, or to the time in which a wave reaches the box's edge.
+  [[nodiscard]] Wide block_steps(Wide crossing_time) const {
+    const Wide most = std::min(transforms_per_block / std::max(method_.transforms_per_step, 6),
+                               crossing_time / now_.next_step);
+    return 2 * std::floor(std::clamp(now_.block_steps, 2.0L, std::max(most, 4.0L)) / 2);
   }
 
   /// FFTW and the kick have a bias, so round-off grows linearly. The paper's equations show 0.03 to 1.7 times
@@ -196,53 +205,46 @@ class StepPolicy {
     return epsilon * method_.transforms_per_step * static_cast<Wide>(steps);
   }
 
-  /// The order of convergence between a block and its check. A method has its own only where the check is
-  /// close, and in modes whose phase turns little in one drift.
-  [[nodiscard]] Wide observed_order(const Block<T>& block, const Discrepancy& discrepancy) const {
-    if (block.regularity == Regularity::rough) return 1;
-    const Wide phase = discrepancy.frequency * method_.longest_drift * block.check_step();
-    const Wide by_phase = 7.5L - 1.5L * std::log2(std::max(phase, 1e-3L));
-    const Wide by_distance = 1.75L - std::log10(std::max(discrepancy.distance, 1e-30L));
-    // Aliasing breaks the RKN condition, so its errors end up falling as h^4.
-    const Wide aliased_order = method_.needs_rkn && phase < 0.9L ? 4 : 5;
-    const Wide most = discrepancy.is_aliased() ? aliased_order : 5.5L;
-    return std::max(1.0L, std::min({static_cast<Wide>(method_.order), most, by_phase, by_distance}));
+  /// Richardson's estimate, at the order that the indicator shows. That is at most 4, since aliasing breaks
+  /// the RKN condition. Steps that sample a rough equation have order 1, and also make a random walk, which
+  /// the check may repeat by chance.
+  [[nodiscard]] Wide estimate_error(const Block<T>& block, const ErrorModel& model, Wide distance) const {
+    const Wide ratio = block.check_step() / block.step();
+    const Wide indicator = model.indicator(block.step());
+    Wide gain = std::pow(ratio, std::min(method_.order, 4));
+    if (indicator > 0) gain = std::min(gain, model.indicator(block.check_step()) / indicator);
+    if (block.stretch.regularity == Regularity::rough || gain < ratio) gain = ratio;
+    return std::max(std::max(0.0L, distance - round_off(block.steps) / 2) / (gain - 1),
+                    block.stretch.background * std::sqrt(block.length() * block.step()));
   }
 
-  /// Richardson's estimate. Steps that sample a rough equation also make a random walk, which the check may
-  /// repeat by chance.
-  [[nodiscard]] Wide estimate_error(const Block<T>& block, const Discrepancy& discrepancy) const {
-    const Wide distance = std::max(0.0L, discrepancy.distance - round_off(block.steps) / 2);
-    const Wide gain = std::pow(block.check_step() / block.step(), observed_order(block, discrepancy));
-    return std::max(distance / (gain - 1), block.background * std::sqrt(block.length() * block.step()));
-  }
-
-  /// By which the step would have met its aim.
-  [[nodiscard]] Wide step_factor(const Block<T>& block, Wide error, Wide distance) const {
-    const Wide excess =
-        std::max({error / (rate() * block.length()), 2 * distance / largest_distance, 1e-30L});
-    return std::pow(excess, -1 / control_order());
+  /// The error rate rises and falls with the motion, but errors cancel best among equal steps. So the step
+  /// follows the running mean of the rate, and grows only by a part of what one calm block suggests.
+  void accept(const Block<T>& block, const ErrorModel& model, Wide error) {
+    constexpr Wide memory = 1.0L / 6;     // of the span
+    constexpr Wide boldness = 0.4L;       // the share of a calm block's weight that counts
+    constexpr Wide least_weight = 0.05L;  // so that a step recovers from a collapse
+    constexpr Wide most_growth = 3;
+    const Wide weight =
+        std::min(1.0L, block.length() / std::min(std::abs(block.to() - now_.start_time), memory * span()));
+    const Wide indicator = model.indicator(block.step());  // the block may have been cut short
+    const Wide full_error = indicator > 0 ? error * model.indicator(now_.next_step) / indicator : error;
+    const Wide excess = std::max(full_error / (aimed_rate() * block.length()), epsilon * epsilon);
+    const Wide mean_excess =
+        excess > 1 ? 1 + weight * (excess - 1) : std::pow(excess, std::max(boldness * weight, least_weight));
+    set_step(std::min(model.step_for(now_.next_step, 1 / mean_excess),
+                      std::max(now_.next_step, most_growth * block.step())));
+    now_.block_steps = std::max<Wide>(now_.block_steps, 2 * block.steps);
+    book(block, error);
   }
 
   void book(const Block<T>& block, Wide error) {
-    now_.time = block.to;
+    now_.time = block.to();
     now_.error += error;
-    now_.round_off += round_off(block.steps) + block.jump_error;
+    now_.round_off += round_off(block.steps) + block.stretch.jump_error;
   }
 
-  /// Small changes are damped: estimates scatter, and errors cancel best among equal steps.
-  void adapt(const Block<T>& block, Wide error, Wide factor) {
-    // A block that was cut short says little about longer steps, unless it errs as much as they may.
-    const bool is_representative =
-        2 * block.step() >= now_.next_step || block.refined || error > rate() * now_.next_step;
-    const Wide most = block.refined ? std::sqrt(block.check_step() / block.step()) : 3;
-    const Wide change = factor < 1 ? std::pow(factor, 0.7L) : std::max(std::pow(factor, 0.4L), factor / 2.2L);
-    now_.block_steps = 2 * block_steps();
-    if (is_representative) set_step(block.step() * std::min(change, most));
-  }
-
-  MethodOutline method_;
-  Wide crossing_time_ = 0;
+  const MethodOutline& method_;
   StepController now_;
 };
 

@@ -6,6 +6,8 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <rotgpe/kernels/loss_kernels.hpp>
+#include <rotgpe/operators/losses.hpp>
 #include <rotgpe/terms/density_term.hpp>
 
 namespace rotgpe::detail {
@@ -30,34 +32,33 @@ class DensityLossTerm final : public Term<Dim, Real> {
   using Complex = std::complex<Real>;
   using Wide = EvaluationScalar<N, Real>;
 
+  static constexpr bool is_uniform = std::same_as<N, OneBodyLoss>;
+
  public:
   DensityLossTerm(N loss, const Setting<Dim, Real>& setting)
       : Term<Dim, Real>(setting, {.energy = no_energy, .steady = true}),
         loss_(std::move(loss)),
-        work_(setting.template scratch<Real>(2)) {}
+        work_(setting.template scratch<Real>(2)) {
+    if (is_uniform) uniform_factors_.fill(Buffer<Real>(setting.sweeper.longest_line()));
+  }
 
   void prepare_flow(Side side, const TurnedKick<Dim, T>& samples, int /*axis*/) override {
     durations_[side] = static_cast<Wide>(samples.weight);
-    require_small_gain(survival(durations_[side], positive_density<Wide>(Real(0))), samples.weight);
+    const Wide ratio = survival(durations_[side], positive_density<Wide>(Real(0)));
+    require_small_gain(ratio, samples.weight);
+    std::fill_n(uniform_factors_[side].data(), uniform_factors_[side].size(),
+                static_cast<Real>(std::sqrt(ratio)));
   }
 
   void flow(Side side, const Lines<Dim, Real>& psi) const override {
     if (durations_[side] == 0) return;
-    const auto ratio_at = loss_.survival(durations_[side]);
-    Wide largest = 0;
     for (Index i = 0; i < psi.batch.count; ++i) {
       const Line<Dim, Real> line = psi[i];
-      Real* factors = density_of(line);
-      for (Index j = 0; j < line.size; ++j) {
-        const auto ratio = static_cast<Wide>(ratio_at(positive_density<Wide>(factors[j])));
-        largest = std::max(largest, ratio);
-        factors[j] = static_cast<Real>(std::sqrt(ratio));
-      }
-      for (int c = 0; c < this->components(); ++c) {
-        for (Index j = 0; j < line.size; ++j) line.values(c)[j] *= factors[j];
-      }
+      Real* factors = work_.of(line.thread)[1];
+      if (!is_uniform) write_factors(durations_[side], line, factors);
+      for (int c = 0; c < this->components(); ++c)
+        kernel_.scale(line.values(c), 1, is_uniform ? uniform_factors_[side].data() : factors, line.size);
     }
-    require_small_gain(largest, durations_[side]);
   }
 
   void apply(const Line<Dim, Real>& psi, Strided<Complex> out) const override {
@@ -82,6 +83,24 @@ class DensityLossTerm final : public Term<Dim, Real> {
   }
 
  private:
+  /// The root of the share of the density that survives.
+  void write_factors(Wide duration, const Line<Dim, Real>& psi, Real* factors) const {
+    const auto ratio_at = loss_.survival(duration);
+    const Real* density = density_of(psi);
+    if constexpr (std::same_as<N, ThreeBodyLoss>) {
+      const auto root =
+          static_cast<Real>(std::sqrt(2 * static_cast<Wide>(loss_.coefficient()) * std::abs(duration)));
+      if (kernel_.three_body(factors, duration > 0 ? 1 : -1, root, density, psi.size)) return;
+    }
+    Wide largest = 0;
+    for (Index j = 0; j < psi.size; ++j) {
+      const auto ratio = static_cast<Wide>(ratio_at(positive_density<Wide>(density[j])));
+      largest = std::max(largest, ratio);
+      factors[j] = static_cast<Real>(std::sqrt(ratio));
+    }
+    require_small_gain(largest, duration);
+  }
+
   [[nodiscard]] Wide survival(Wide duration, Wide density) const {
     return static_cast<Wide>(loss_.survival(duration)(density));
   }
@@ -114,6 +133,8 @@ class DensityLossTerm final : public Term<Dim, Real> {
   N loss_;
   Scratch<Real> work_;
   std::array<Wide, 2> durations_{};
+  std::array<Buffer<Real>, 2> uniform_factors_;
+  LossKernels<Real> kernel_;
 };
 
 /// gamma is a sum of one profile for each axis.
@@ -150,7 +171,8 @@ class EdgeLossTerm final : public Term<Dim, Real> {
     require_small_gain(std::exp(-samples.weight * peak_rate_), samples.weight);
     for (std::size_t l = 0; l < slot(Dim); ++l) {
       for (Index j = 0; j < rates_[l].size(); ++j)
-        factors_[side][l][j] = std::exp(-static_cast<Real>(samples.weight) * rates_[l][j] / 2);
+        factors_[side][l][j] =
+            rates_[l][j] == 0 ? 1 : std::exp(-static_cast<Real>(samples.weight) * rates_[l][j] / 2);
     }
   }
 
@@ -162,9 +184,7 @@ class EdgeLossTerm final : public Term<Dim, Real> {
         if (l != line.axis) across *= factors_[side][slot(l)][line.index[slot(l)]];
       }
       const Real* along = factors_[side][slot(line.axis)].data();
-      for (int c = 0; c < this->components(); ++c) {
-        for (Index j = 0; j < line.size; ++j) line.values(c)[j] *= across * along[j];
-      }
+      for (int c = 0; c < this->components(); ++c) kernel_.scale(line.values(c), across, along, line.size);
     }
   }
 
@@ -190,6 +210,7 @@ class EdgeLossTerm final : public Term<Dim, Real> {
   Profiles rates_;
   std::array<Profiles, 2> factors_;
   Real peak_rate_ = 0;  // in a corner
+  LossKernels<Real> kernel_;
 };
 
 }  // namespace rotgpe::detail

@@ -26,8 +26,17 @@ class PotentialPart {
   /// Called once before any line along `axis` is visited. Collective.
   virtual void prepare_axis(int /*axis*/) {}
 
+  /// Called for each kick before add_phase_on_grid().
+  virtual void prepare(const TurnedKick<Dim, T>& /*kick*/) {}
+
   /// phase += sum over the samples of weight V(R xi, time).
   virtual void add_phase(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, Real* phase) const = 0;
+
+  /// The same for a whole line of the grid.
+  virtual void add_phase_on_grid(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick,
+                                 Real* phase) const {
+    add_phase(line, kick, phase);
+  }
 
   /// gradients += sign * the gradient in xi of V(R xi, time), up to a part that does not depend on time.
   virtual void add_gradient(const Line<Dim, Real>& /*line*/, const Pose<Dim, T>& /*pose*/, T /*sign*/,
@@ -45,7 +54,7 @@ class PotentialPart {
 };
 
 template <int Dim, RealScalar Real, PointwisePotential P>
-class PointwisePart final : public PotentialPart<Dim, Real> {
+class PointwisePart : public PotentialPart<Dim, Real> {
   using T = Time<Real>;
   using Wide = EvaluationScalar<P, Real>;
   using Position = Point<Dim, Wide>;
@@ -84,6 +93,9 @@ class PointwisePart final : public PotentialPart<Dim, Real> {
       return std::nullopt;
     }
   }
+
+ protected:
+  [[nodiscard]] const P& potential() const { return potential_; }
 
  private:
   /// x -> V(x, t).

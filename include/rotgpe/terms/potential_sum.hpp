@@ -2,7 +2,7 @@
 
 #include <functional>
 #include <memory>
-#include <rotgpe/terms/potential_parts.hpp>
+#include <rotgpe/terms/separable_parts.hpp>
 #include <vector>
 
 namespace rotgpe::detail {
@@ -27,7 +27,7 @@ struct PotentialList {
     } else if constexpr (StoredPotential<P>) {
       parts.push_back(std::make_unique<StoredPart<Dim, Real, P>>(potential, grid));
     } else {
-      parts.push_back(std::make_unique<PointwisePart<Dim, Real, P>>(potential, grid));
+      parts.push_back(std::make_unique<typename PartFor<Dim, Real, P>::Type>(potential, grid));
     }
   }
 };
@@ -86,7 +86,7 @@ class PotentialSum {
 
   /// Adds all that polynomial() leaves out.
   void add_parts(const Line<Dim, Real>& line, Real* phase, const Scratch<Point<Dim, T>>& scratch) const {
-    for (const auto& part : list_.parts) part->add_phase(line, *kick_, phase);
+    for (const auto& part : list_.parts) part->add_phase_on_grid(line, *kick_, phase);
     if (!has_function_) return;
     // |grad D|^2 has cross terms, so all gradients are summed first.
     const Matrix* change = hessian_changes_.data();

@@ -46,10 +46,15 @@ class PotentialTerm final : public PhaseTerm<Dim, Real> {
   /// Collective the first time for each axis.
   void prepare(const TurnedKick<Dim, T>& kick, int axis) override {
     PhaseTerm<Dim, Real>::prepare(kick, axis);
-    for (std::size_t c = 0; c < sums_.size() && !axis_prepared_[slot(axis)]; ++c) {
-      for (const auto& part : sums_[c].parts()) part->prepare_axis(axis);
+    if (axis != no_axis) {
+      for (const auto& sum : sums_) {
+        for (const auto& part : sum.parts()) {
+          if (!axis_prepared_[slot(axis)]) part->prepare_axis(axis);
+          part->prepare(kick);
+        }
+      }
+      axis_prepared_[slot(axis)] = true;
     }
-    axis_prepared_[slot(axis)] = true;
     for (const auto& check : checks_) check(kick.pose().time);
     for (auto& sum : sums_) sum.prepare(kick);
   }

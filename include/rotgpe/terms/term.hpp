@@ -26,6 +26,9 @@ enum EnergyPart : std::size_t {
 /// The engine has a flow ready for each side of a kick's phase.
 enum Side : std::size_t { before_phase, after_phase };
 
+/// In place of an axis: the terms will be asked at a few points only, and need no tables.
+inline constexpr int no_axis = -1;
+
 struct TermTraits {
   Domain domain = Domain::points;
   EnergyPart energy = interaction_part;

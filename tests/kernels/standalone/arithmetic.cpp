@@ -1,6 +1,8 @@
 // The other kernels against their formulas in long double. Inputs lie in [-1, 1], and outputs start one entry
 // into their arrays: no vector is aligned, and the entries on either side must stay.
 
+#include <rotgpe/kernels/loss_kernels.hpp>
+
 #include "checks.hpp"
 
 namespace rotgpe::testing::kernel_checks {
@@ -23,6 +25,7 @@ class ArithmeticChecks {
     check_add_scaled();
     check_multiply();
     check_transpose();
+    check_losses();
   }
 
  private:
@@ -94,6 +97,33 @@ class ArithmeticChecks {
       }
     }
     tally_.expect_at_most("the error of multiply", error.epsilons, 2);
+  }
+
+  void check_losses() {
+    const detail::LossKernels<Real> losses(kernels_);
+    bool within = true;
+    check_reals("three_body", 2, [&](Real* out, long double* exact, Index count) {
+      auto densities = random_.reals(count, 0, 1);
+      const Real sign = count % 2 == 0 ? 1 : -1;
+      for (Index i = 0; i < count; ++i)
+        exact[i] = std::pow(1 + sign * std::pow(densities[slot(i)] / 8.0L, 2), -0.25L);
+      within = within && losses.three_body(out, sign, Real(0.125), densities.data(), count);
+      if (count == 0) return;
+      densities[slot(count / 2)] = Real(1.01);
+      within = within && !losses.three_body(densities.data(), sign, Real(0.125), densities.data(), count);
+    });
+    tally_.expect("three_body knows its reach", within);
+
+    WorstError<Real> error;
+    for (Index count = 0; count <= longest_line; ++count) {
+      const auto factors = random_.reals(count);
+      auto data = random_.complexes(count + 2);
+      std::vector<Exact> exact(data.begin(), data.end());
+      for (Index i = 0; i < count; ++i) exact[slot(i + 1)] *= 0.75L * factors[slot(i)];
+      losses.scale(data.data() + 1, Real(0.75), factors.data(), count);
+      for (std::size_t i = 0; i < data.size(); ++i) error.add(data[i], exact[i]);
+    }
+    tally_.expect_at_most("the error of scale", error.epsilons, 1);
   }
 
   void check_transpose() {
