@@ -61,7 +61,9 @@ TEST_CASE("a run that its observer stops again and again equals the unbroken one
 TEST_CASE("a controller without a calibration, as in older files, resumes within its budget") {
   const std::vector<Checkpoint> unbroken = run_from({test_state(grid), {}});
   Checkpoint start = unbroken[unbroken.size() / 2];
-  start.controller.calibration = start.controller.trusted_steps = 0;
+  const StepController& full = unbroken[unbroken.size() / 2].controller;
+  start.controller = {full.time,      full.start_time, full.final_time,
+                      full.tolerance, full.next_step,  full.block_steps};
   start.controller.error = GENERATE(1e-8L, 4e-7L);  // the second has used up its budget
   const std::vector<Checkpoint> resumed = run_from(start);
   CHECK(resumed.size() < 2 * unbroken.size());

@@ -92,6 +92,16 @@ TEMPLATE_TEST_CASE("blocks without a check miss no sudden event", "", Splitting<
   });
   check(with([](const Point<1>& x, double /*t*/) { return 10 * std::exp(-4 * x[0] * x[0]); }, 0.5), packet, 8,
         1000);
+  const auto catching = [](const Point<1>& x, double t) {
+    return t < 4 ? 0 : std::exp(-2 / (t - 4)) * x[0] * x[0] / 2;
+  };
+  check(with(catching, 0),
+        State(cube<1>(256, 30), 0.0, [](const auto& x) { return std::exp(-x[0] * x[0] / 8); }), 10, 500);
+  const auto faint = [](const Point<1>& x, double t) {
+    return 0.1 * std::exp(-4 * (t - 5) * (t - 5)) * std::cos(8 * x[0]);
+  };
+  check(Equation(Laplacian<1>{}, RotatingQuadraticPotential<1>({1.0}) + with(faint, 0).potential()),
+        State(cube<1>(256, 12), 0.0, [](const auto& x) { return std::exp(-x[0] * x[0] / 2); }), 10, 1000);
   const auto chirp = [](const Point<1>& x, double t) {
     return (1 + 0.3 * std::sin(t * t)) * x[0] * x[0] / 2;
   };

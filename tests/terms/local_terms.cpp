@@ -35,6 +35,47 @@ TEST_CASE("a local term sees the original coordinates, and a tolerance finds its
   CHECK((state.values(1) - expected.values()).abs().maxCoeff() < 3e-9);
 }
 
+/// H = height(t) cos(x), with declarations that leave most of its properties at their defaults.
+struct SwitchedPhase {
+  static constexpr int dimension = 1;
+  static constexpr bool keeps_densities = true;
+  static constexpr Properties properties{.phase_only = true};
+
+  static double phase(const Point<1>& x, double t) { return t > 1.3 ? 2 * std::cos(x[0]) : 0; }
+  static void apply(ConstValues psi, const Point<1>& x, double t, Values out) {
+    out[0] = phase(x, t) * psi[0];
+  }
+  static double energy(ConstValues psi, const Point<1>& x, double t) {
+    return phase(x, t) * std::norm(psi[0]);
+  }
+  static void flow(Values psi, const Point<1>& x, double t, double duration) {
+    psi[0] *= std::polar(1.0, -duration * phase(x, t));
+  }
+};
+
+struct Draining : SwitchedPhase {
+  static constexpr bool conserves_mass = false;
+};
+
+struct Announced : Twist<1> {
+  static constexpr Properties properties{.steady = false};
+};
+
+TEST_CASE("a local term's declarations promise no more than they say") {
+  STATIC_REQUIRE(properties_of<SwitchedPhase>.phase_only);
+  STATIC_REQUIRE_FALSE(properties_of<SwitchedPhase>.steady);
+  STATIC_REQUIRE_FALSE(properties_of<Draining>.phase_only);
+  STATIC_REQUIRE_FALSE(properties_of<Draining>.conserves_mass);
+  STATIC_REQUIRE_FALSE(properties_of<Announced>.phase_only);
+  const Grid<1> grid = small_grid<1>();
+  State state = moving_cloud(grid);
+  Solver(grid, scalar_equation<1>(SwitchedPhase{})).advance(state, 3.0, Tolerance{1e-8});
+  const auto after = rotating_potential<1>([](const Point<1>& x) { return 2 * std::cos(x[0]); });
+  const State before = evolved(Equation(Laplacian<1>{heavy}, trap<1>()), moving_cloud(grid), 1.3, 30);
+  CHECK(largest_difference(
+            state, evolved(Equation(Laplacian<1>{heavy}, trap<1>() + after), before, 3.0, 60)) < 3e-8);
+}
+
 TEST_CASE("a local term has the ground state of the scalar equation that it reduces to") {
   // A negative twist polarises the spin, s = +-n, and a positive one leaves s = 0.
   const Grid<1> grid({96}, {10.0});

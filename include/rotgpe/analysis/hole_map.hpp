@@ -40,9 +40,10 @@ struct Square {
 
 /// The holes of a plane: the connected regions where |psi| is below a level. Cells are quartered until each
 /// square meets at most one hole. Two squares are in the same hole if |psi| dips to the level between them.
+template <std::same_as<PlaneSpline> Spline>  // so that it compiles only where it is used
 class HoleMap {
  public:
-  HoleMap(const PlaneSpline& spline, double level)
+  HoleMap(const Spline& spline, double level)
       : spline_(spline), level_(level), cells_{spline.knots(0).cells, spline.knots(1).cells} {
     nodes_.resize(slot(cells_[0] * cells_[1]));
     for (Index j = 0; j < cells_[1]; j += block) {

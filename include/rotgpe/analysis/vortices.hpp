@@ -45,7 +45,7 @@ std::vector<Vortex<Real>> vortices_of_plane(State<2, Real> plane, long double pe
   }
   const PlaneSpline spline(plane);
   std::vector<Vortex<Real>> vortices;
-  for (const ZeroSearch::Zero& zero : ZeroSearch(spline, level, round_off).run()) {
+  for (const auto& zero : ZeroSearch(spline, level, round_off).run()) {
     Point<2, Time<Real>> xi;
     for (int l = 0; l < 2; ++l) {
       const Axis<Real> axis = plane.grid().axis(l);

@@ -8,6 +8,7 @@
 namespace rotgpe::detail {
 
 /// Finds the vortices in each enclosed hole of a plane whose peak is about 1.
+template <std::same_as<PlaneSpline> Spline>  // so that it compiles only where it is used
 class ZeroSearch {
  public:
   using Place = PlaneSpline::Place;
@@ -18,7 +19,7 @@ class ZeroSearch {
   };
 
   /// Holes lie below |psi| = `level`, and values below `round_off` mean nothing.
-  ZeroSearch(const PlaneSpline& spline, double level, double round_off)
+  ZeroSearch(const Spline& spline, double level, double round_off)
       : spline_(spline),
         level_(std::max(level, round_off)),
         offset_(std::polar(std::min(level_ / 4, std::max(usual_offset, round_off)), 1.0)),
@@ -26,7 +27,7 @@ class ZeroSearch {
 
   [[nodiscard]] std::vector<Zero> run() const {
     std::vector<Zero> zeros;
-    HoleMap(spline_, level_).for_each_enclosed_hole([&](const std::vector<Square>& hole) {
+    HoleMap<Spline>(spline_, level_).for_each_enclosed_hole([&](const std::vector<Square>& hole) {
       for (const Zero& zero : zeros_in(hole)) zeros.push_back(zero);
     });
     return zeros;

@@ -103,6 +103,7 @@ concept EdgeLoss = requires(const N& loss, detail::EvaluationScalar<N> value) {
 ///   fixed apply(psi, x, t, out)              writes H(psi), which is the energy's derivative by conj(psi)
 ///   energy(psi, x, t)                  the energy density
 ///   linearise(psi, change, x, t, out)  optional: writes the derivative of H(psi) along `change`
+/// It may declare `static constexpr bool keeps_densities = true`, or `conserves_mass = false`.
 template <class N>
 concept LocalTerm = detail::SupportedDimension<N::dimension> &&
     requires(const N& term, std::span<std::complex<detail::EvaluationScalar<N>>> values,
@@ -129,6 +130,12 @@ concept BringsTerm = requires {
 };
 
 template <class N>
+concept KeepsDensities = N::keeps_densities;
+
+template <class N>
+concept ChangesMass = !N::conserves_mass;
+
+template <class N>
 concept SingleInteraction = CubicInteraction<N> || LocalNonlinearity<N> || NonlocalInteraction<N> ||
     LinearCoupling<N> || DensityLoss<N> || EdgeLoss<N> || LocalTerm<N> || BringsTerm<N>;
 
@@ -140,22 +147,23 @@ template <class N>
 concept Interaction = detail::SingleInteraction<N> || CompositeInteraction<N>;
 
 /// The operator's own `properties`, or else what follows from its kinds. Cubic terms and sums must declare
-/// theirs, so these do not speak for any other kind that the operator has.
+/// theirs, so these do not speak for any other kind that the operator has. Nor do they for a local term,
+/// where a field that is left at its default would be a promise.
 template <Interaction N>
 inline constexpr Properties properties_of = [] {
-  constexpr bool loss = DensityLoss<N> || EdgeLoss<N>;
+  constexpr bool loss = DensityLoss<N> || EdgeLoss<N> || (LocalTerm<N> && detail::ChangesMass<N>);
   constexpr bool general = LocalTerm<N> || detail::BringsTerm<N>;
   constexpr Properties of_kinds{
-      .phase_only = !loss && !LinearCoupling<N> && !general,
+      .phase_only = !loss && !LinearCoupling<N> && (!general || detail::KeepsDensities<N>),
       .steady = !TimeDependentNonlinearity<N> && !NonlocalInteraction<N> && !general,
       .commutes_with_potentials = !LinearCoupling<N> && !general,
       .conserves_mass = !loss};
-  if constexpr (CubicInteraction<N> || CompositeInteraction<N>) {
-    return Properties(N::properties) & of_kinds;
-  } else if constexpr (requires { N::properties; }) {
-    return Properties(N::properties);
-  } else {
+  if constexpr (!requires { N::properties; }) {
     return of_kinds;
+  } else if constexpr (CubicInteraction<N> || CompositeInteraction<N> || LocalTerm<N>) {
+    return Properties(N::properties) & of_kinds;
+  } else {
+    return Properties(N::properties);
   }
 }();
 

@@ -36,6 +36,7 @@ class ErrorModel {
   void clear() {
     samples_ = 0;
     sizes_ = {};
+    tail_ = 0;
   }
 
   /// Adds a sample of the state, of which `marginals` are measured.
@@ -52,6 +53,9 @@ class ErrorModel {
     for (int c = 0; c < marginals.components() && mass > 0; ++c) {
       for (int l = 0; l < Dim; ++l) {
         const Marginal<Real> marginal = marginals.along(l, c);
+        if (marginal.axis.points > 1)
+          tail_ = std::max<Wide>(
+              tail_, std::sqrt(marginal.in_highest(divide_up(marginal.axis.points, 10) | 1) / mass));
         for (Index j = 0; j < marginal.axis.points; ++j, ++wave) {
           if (wave == waves_.size()) {
             std::array<T, slot(Dim)> k{};
@@ -64,6 +68,13 @@ class ErrorModel {
       }
     }
   }
+
+  /// The largest among the samples.
+  [[nodiscard]] const PhaseSizes& sizes() const { return sizes_; }
+
+  /// The same for the amplitude in the highest tenth of the wavenumbers. Waves that pass those wrap around,
+  /// which the indicator does not show.
+  [[nodiscard]] Wide tail() const { return tail_; }
 
   /// B's size and its own frequency add to that of each wave.
   [[nodiscard]] Wide indicator(Wide step) const { return mean_bound(step, sizes_.mean + sizes_.frequency); }
@@ -107,6 +118,7 @@ class ErrorModel {
   double limit_ = 1;
   int samples_ = 0;
   PhaseSizes sizes_;
+  Wide tail_ = 0;
   std::vector<Wave> waves_;
 };
 

@@ -106,17 +106,25 @@ class StepPolicy {
     return {from, stretch, static_cast<std::int64_t>(steps)};
   }
 
-  /// Accepts a block without a check if the last one still speaks for it: the predicted error leaves room for
-  /// a misjudgement, and nothing can have happened unseen between the samples that `model` has of the block.
+  /// Accepts a block without a check if the last one still speaks for it: nothing has grown much since, the
+  /// predicted error leaves room for a misjudgement, and nothing can have happened unseen between the samples
+  /// that `model` has of the block.
   bool trust(const Block<T>& block, const ErrorModel& model) {
     if (block.stretch.regularity == Regularity::jump) {
       now_.trusted_steps = 0;
       book(block, 0);
       return true;
     }
-    const Wide error = now_.calibration * model.indicator(block.step()) * block.length();
-    if (block.stretch.regularity == Regularity::rough || block.steps > now_.trusted_steps ||
-        2 * error > allowance(block) || model.exposure(block.step()) > largest_exposure * now_.tolerance) {
+    const Wide indicator = model.indicator(block.step());
+    const Wide error = now_.calibration * indicator * block.length();
+    const bool is_alike = indicator / most_change <= now_.checked_indicator &&
+                          model.sizes().mean / most_change <= now_.checked_size &&
+                          model.sizes().beyond_trap / most_change <= now_.checked_peak &&
+                          model.tail() / most_change <= std::max(now_.checked_tail, now_.tolerance);
+    // A check may have been lucky, so the calibration counts as no less than its natural scale.
+    const Wide doubt = std::max(error, model.sizes().mean * indicator * block.length());
+    if (block.stretch.regularity == Regularity::rough || block.steps > now_.trusted_steps || !is_alike ||
+        2 * doubt > allowance(block) || model.exposure(block.step()) > largest_exposure * now_.tolerance) {
       return false;
     }
     now_.trusted_steps -= block.steps;
@@ -134,6 +142,10 @@ class StepPolicy {
     }
     const Wide indicator = model.indicator(block.step());
     now_.calibration = indicator > 0 ? error / (indicator * block.length()) : 0;
+    now_.checked_indicator = indicator;
+    now_.checked_size = model.sizes().mean;
+    now_.checked_peak = model.sizes().beyond_trap;
+    now_.checked_tail = model.tail();
     now_.trusted_steps = block.check_steps() > 1 ? trusted_blocks * block.steps : 0;
     accept(block, model, error);
     return true;
@@ -155,6 +167,7 @@ class StepPolicy {
   static constexpr Wide largest_exposure = 0.1L;  // of a block without a check
 
   static constexpr Wide trusted_blocks = 7;          // after each check, which so adds a sixteenth
+  static constexpr Wide most_change = 3;             // by which a sample may exceed that of the last check
   static constexpr Wide largest_distance = 0.1L;     // beyond it a check is too far off to say anything
   static constexpr Wide transforms_per_block = 200;  // keeps observers frequent, and a rejection cheap
   static constexpr Wide shortest_guess = 1000;       // resolutions, so that it can still be shortened

@@ -294,7 +294,7 @@ class Functional {
     if (options.component_masses.empty()) return;
     if (exchanges_mass_) {
       reject(
-          "component_masses is given, but a Rabi coupling, or a local term that is not phase_only, fixes "
+          "component_masses is given, but a Rabi coupling, or a local term without keeps_densities, fixes "
           "only the total: give mass instead");
     }
     masses_.assign(options.component_masses.begin(), options.component_masses.end());

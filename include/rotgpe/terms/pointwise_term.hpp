@@ -26,8 +26,7 @@ class PointwiseTerm final : public Term<Dim, Real> {
  public:
   PointwiseTerm(N term, const Setting<Dim, Real>& setting)
       : Term<Dim, Real>(setting,
-                        {.steady = properties_of<N>.steady,
-                         .between_points = true,
+                        {.between_points = true,
                          .mixes_components = setting.components > 1 && !properties_of<N>.phase_only}),
         term_(std::move(term)),
         work_(setting.sweeper.threads(), work_values, setting.components) {}

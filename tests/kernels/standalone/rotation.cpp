@@ -28,7 +28,7 @@ class RotationChecks {
   RotationChecks(const Kernels<Real>& kernels, Tally& tally) : rotate_(kernels.rotate), tally_(tally) {}
 
   void run() {
-    check_factors("small phases", random_.reals(20000, -small, small));
+    check_factors("small phases", random_.reals(20000, -small_limit, small_limit));
     check_factors("phases up to pi / 2", random_.reals(20000, -quarter_turn, quarter_turn));
     check_factors("phases up to 10", random_.reals(10000, -10, 10));
     check_factors("phases up to the limit", random_.reals(10000, -limit, limit));
@@ -37,7 +37,7 @@ class RotationChecks {
     check_multiples();
     check_all_magnitudes();
     check_small_phases();
-    check_modulus("small", 0, small);
+    check_modulus("small", 0, small_limit);
     check_modulus("up to pi / 2", 0, quarter_turn);
     check_modulus("up to 2 pi", 0, 4 * quarter_turn);
     check_lengths();
@@ -45,7 +45,7 @@ class RotationChecks {
   }
 
  private:
-  static constexpr long double small = detail::SineCosineFit<double>::small_phase;
+  static constexpr long double small_limit = detail::SineCosineFit<double>::small_phase;
   static constexpr long double limit =
       detail::SineCosineFit<std::conditional_t<std::same_as<Real, float>, float, double>>::largest_phase;
 
@@ -72,7 +72,7 @@ class RotationChecks {
   /// The numbers next to each border, each alone in its line so that it decides the route.
   void check_borders() {
     WorstError<Real> error;
-    for (const long double border : {0.0L, small, quarter_turn, limit}) {
+    for (const long double border : {0.0L, small_limit, quarter_turn, limit}) {
       for (const Real towards : {-Limits::max(), Limits::max()}) {
         Real phase = static_cast<Real>(border);
         for (int i = 0; i < 8; ++i) {
