@@ -117,10 +117,11 @@ class StepPolicy {
     }
     const Wide indicator = model.indicator(block.step());
     const Wide error = now_.calibration * indicator * block.length();
-    const bool is_alike = indicator / most_change <= now_.checked_indicator &&
-                          model.sizes().mean / most_change <= now_.checked_size &&
-                          model.sizes().beyond_trap / most_change <= now_.checked_peak &&
-                          model.tail() / most_change <= std::max(now_.checked_tail, now_.tolerance);
+    const bool is_alike =
+        indicator / most_change <= now_.checked_indicator &&
+        model.sizes().mean / most_change <= now_.checked_size &&
+        model.sizes().beyond_trap / most_change <= now_.checked_peak &&
+        model.tail() / most_change <= std::max(now_.checked_tail, harmless_tail * now_.tolerance);
     // A check may have been lucky, so the calibration counts as no less than its natural scale.
     const Wide doubt = std::max(error, model.sizes().mean * indicator * block.length());
     if (block.stretch.regularity == Regularity::rough || block.steps > now_.trusted_steps || !is_alike ||
@@ -164,6 +165,7 @@ class StepPolicy {
   // In tolerances. Errors of different blocks partly cancel, so their sum may be more than one.
   static constexpr Wide budget = 1.3L;            // that the steps aim at
   static constexpr Wide reserve = 1.5L;           // on top of that, for what they did not foresee
+  static constexpr Wide harmless_tail = 100;      // the error that a tail causes is some thousandths of it
   static constexpr Wide largest_exposure = 0.1L;  // of a block without a check
 
   static constexpr Wide trusted_blocks = 7;          // after each check, which so adds a sixteenth
