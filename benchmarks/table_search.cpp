@@ -286,10 +286,11 @@ void compete(std::vector<Candidate>& candidates, std::vector<Evolution> (*proble
 #pragma omp parallel default(none) shared(candidates, problems, rounds)
   {
     const Fit fit(problems());
-    for (const auto& [count, iterations] : rounds) {
+    for (const auto& round : rounds) {
+      const std::size_t count = round.first;  // clang 14 cannot share a structured binding with threads
 #pragma omp for schedule(dynamic)
       for (std::size_t k = 0; k < std::min(count, candidates.size()); ++k)
-        fit.improve(candidates[k], iterations);
+        fit.improve(candidates[k], round.second);
 #pragma omp single
       {
         candidates.resize(std::min(count, candidates.size()), candidates.front());
