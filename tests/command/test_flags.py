@@ -83,7 +83,7 @@ class Flags(ProgramTest):
 
     def test_each_listed_method_is_the_one_that_runs(self):
         methods = re.findall(r"  (\S+) +order (\d+), (\d+) transforms", self.simulate("--help"))
-        self.assertEqual(len(methods), 11)
+        self.assertEqual(len(methods), 12)
         flags = "--points 32 --half-width 7 --theta 0 --time 1 --csv-interval 1 --window 1 --overwrite "
         self.simulate(flags + "--steps 64")
         exact = self.checkpoint()[1]

@@ -9,6 +9,5 @@ using namespace rotgpe;
 using Kinetic = decltype(dispersion<2>([](const Point<2>& k) { return k[0]; }));
 
 void drift(Solver<Equation<Kinetic, ZeroPotential<2>>>& solver, std::vector<std::complex<double>>& values) {
-  n solver.drift(values, 0.1);
-  n
+  solver.drift(values, 0.1);
 }

@@ -56,18 +56,16 @@ TEMPLATE_TEST_CASE("a long run costs less than 1.3 times the equal steps of the 
   CHECK(report.transforms < equal.transforms * 5 / 4 * 13 / 10);
 }
 
-TEST_CASE("Gpe4 needs two thirds of the transforms of Rkn6", "[slow]") {
+TEST_CASE("Gpe4 reaches 1e-5 on the test equation, and Rkn6 with 1.5 times the transforms does not",
+          "[slow]") {
   const auto equation = test_equation<2>(10);
   const State start = test_state(cube<2>(96, 10));
   const State exact = converged(equation, start, 4, 300);
-  double gain = 1;
-  for (const std::int64_t scale : {1, 2}) {
-    State state = start;
-    Solver(start.grid(), equation, Splitting<Gpe4>{}).advance(state, 4.0, Steps{33 * scale});
-    gain *=
-        relative_distance(converged(equation, start, 4, 30 * scale), exact) / relative_distance(state, exact);
-  }
-  CHECK(gain > 1);
+  State state = start;
+  const Report report = Solver(start.grid(), equation, Splitting<Gpe4>{}).advance(state, 4.0, Steps{48});
+  const std::int64_t steps = 3 * report.transforms / (2 * Splitting<Rkn6>::transforms_per_step);
+  CHECK(relative_distance(state, exact) < 1e-5);
+  CHECK(relative_distance(converged(equation, start, 4, steps), exact) > 1e-5);
 }
 
 TEMPLATE_TEST_CASE("blocks without a check miss no sudden event", "", Splitting<Rkn6>, Splitting<Gpe4>) {

@@ -10,7 +10,8 @@ namespace rotgpe {
 /// same steps as an unbroken one. All zero means a fresh start.
 ///
 /// A call goes on with the same error budget if its state is at `time` and it has the same final time and
-/// tolerance. If only the state's time fits, it takes just the step's length; otherwise, nothing.
+/// tolerance. If only the state's time fits, it takes the step's length and the last check; otherwise,
+/// nothing.
 struct StepController {
   long double time = 0;               ///< that the run has reached
   long double start_time = 0;         ///< of the run, which spreads its tolerance from here to the final time
@@ -22,7 +23,8 @@ struct StepController {
   long double round_off = 0;          ///< the same for what no shorter step would remove
   long double calibration = 0;        ///< the error per unit time over its indicator, at the last check
   long double trusted_steps = 0;      ///< how many more steps may go on that without a check
-  long double checked_indicator = 0;  ///< the indicator at that check
+  long double checked_step = 0;       ///< the step at that check
+  long double checked_indicator = 0;  ///< the indicator then
   long double checked_size = 0;       ///< |B psi| / |psi| then, of the potential and the nonlinearity B
   long double checked_peak = 0;       ///< the largest |B| then, but for quadratic potentials
   long double checked_tail = 0;       ///< the amplitude near the highest wavenumber then
@@ -45,6 +47,7 @@ void for_each_field(StepController& controller, const Visit& visit) {
   visit("round_off", controller.round_off);
   visit("calibration", controller.calibration);
   visit("trusted_steps", controller.trusted_steps);
+  visit("checked_step", controller.checked_step);
   visit("checked_indicator", controller.checked_indicator);
   visit("checked_size", controller.checked_size);
   visit("checked_peak", controller.checked_peak);

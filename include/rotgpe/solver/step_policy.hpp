@@ -40,7 +40,11 @@ class StepPolicy {
     const bool follows = last.time == time && last.next_step > 0 && last.tolerance > 0 && span() > 0;
     if (follows && last.final_time == final_time && last.tolerance == tolerance) return;
     const Wide last_rate = follows ? even_rate() : 0;
-    now_ = {.time = time, .start_time = time, .final_time = final_time, .tolerance = tolerance};
+    if (!follows) now_ = {.time = time};
+    now_.start_time = time;
+    now_.final_time = final_time;
+    now_.tolerance = tolerance;
+    now_.next_step = now_.error = now_.round_off = 0;
     if (!follows) return;
     constexpr Wide collapsed = 1e-6L;  // of the span; a shorter step is left from an obstacle
     const Wide step = last.next_step * std::pow(even_rate() / last_rate, 1.0L / method.order);
@@ -62,7 +66,7 @@ class StepPolicy {
 
   [[nodiscard]] BreakLimits break_limits(Wide noise) const {
     constexpr Wide most_jumps = 1e5L;  // that a run can cross within its tolerance
-    return {.harmless = even_rate() / 16,
+    return {.harmless = even_rate() / 8,
             .noise = noise,
             .negligible = now_.tolerance / most_jumps,
             .resolution = resolution()};
@@ -75,7 +79,7 @@ class StepPolicy {
       fail("it is below the round-off of a few steps in this precision, ", least_tolerance,
            "; use a larger tolerance or a wider scalar type");
     }
-    if (now_.round_off > 5 * now_.tolerance) {
+    if (now_.round_off > most_round_off * now_.tolerance) {
       fail("round-off has added up to about ", now_.round_off, " by t = ", now_.time,
            "; use a larger tolerance, a method of higher order or a wider scalar type");
     }
@@ -92,7 +96,8 @@ class StepPolicy {
     const Wide length = std::abs(stretch.to - from);
     if (stretch.regularity == Regularity::jump) {
       if (length >= std::max(now_.next_step / 64, 4 * resolution())) return plan({stretch.to}, crossing_time);
-      if (stretch.jump_error <= now_.tolerance) return {from, stretch, 1};
+      const Wide left = std::min(now_.tolerance, most_round_off * now_.tolerance - now_.round_off);
+      if (stretch.jump_error <= left) return {from, stretch, 1};
       fail("the equation changes so abruptly at t = ", now_.time, " that even a step of ", length,
            " errs by up to ", stretch.jump_error, "; it may be singular there");
     }
@@ -118,6 +123,7 @@ class StepPolicy {
     const Wide indicator = model.indicator(block.step());
     const Wide error = now_.calibration * indicator * block.length();
     const bool is_alike =
+        block.step() <= now_.checked_step * std::pow(most_change, 1.0L / method_.order) &&
         indicator / most_change <= now_.checked_indicator &&
         model.sizes().mean / most_change <= now_.checked_size &&
         model.sizes().beyond_trap / most_change <= now_.checked_peak &&
@@ -142,12 +148,15 @@ class StepPolicy {
       return false;
     }
     const Wide indicator = model.indicator(block.step());
-    now_.calibration = indicator > 0 ? error / (indicator * block.length()) : 0;
+    const bool is_typical =
+        block.stretch.regularity == Regularity::smooth && most_growth * block.step() >= now_.next_step;
+    now_.calibration = is_typical && indicator > 0 ? error / (indicator * block.length()) : 0;
+    now_.checked_step = block.step();
     now_.checked_indicator = indicator;
     now_.checked_size = model.sizes().mean;
     now_.checked_peak = model.sizes().beyond_trap;
     now_.checked_tail = model.tail();
-    now_.trusted_steps = block.check_steps() > 1 ? trusted_blocks * block.steps : 0;
+    now_.trusted_steps = is_typical && block.check_steps() > 1 ? trusted_blocks * block.steps : 0;
     accept(block, model, error);
     return true;
   }
@@ -164,12 +173,14 @@ class StepPolicy {
 
   // In tolerances. Errors of different blocks partly cancel, so their sum may be more than one.
   static constexpr Wide budget = 1.3L;            // that the steps aim at
-  static constexpr Wide reserve = 1.5L;           // on top of that, for what they did not foresee
+  static constexpr Wide reserve = 1.1L;           // on top of that, for what they did not foresee
+  static constexpr Wide most_round_off = 5;       // by its estimate, which is mostly several times too high
   static constexpr Wide harmless_tail = 100;      // the error that a tail causes is some thousandths of it
   static constexpr Wide largest_exposure = 0.1L;  // of a block without a check
 
   static constexpr Wide trusted_blocks = 7;          // after each check, which so adds a sixteenth
   static constexpr Wide most_change = 3;             // by which a sample may exceed that of the last check
+  static constexpr Wide most_growth = 3;             // of the step, from one block to the next
   static constexpr Wide largest_distance = 0.1L;     // beyond it a check is too far off to say anything
   static constexpr Wide transforms_per_block = 200;  // keeps observers frequent, and a rejection cheap
   static constexpr Wide shortest_guess = 1000;       // resolutions, so that it can still be shortened
@@ -221,12 +232,12 @@ class StepPolicy {
   }
 
   /// Richardson's estimate, at the order that the indicator shows. That is at most 4, since aliasing breaks
-  /// the RKN condition. Steps that sample a rough equation have order 1, and also make a random walk, which
-  /// the check may repeat by chance.
+  /// the RKN condition, or 5 for the methods of order 8. Steps that sample a rough equation have order 1, and
+  /// also make a random walk, which the check may repeat by chance.
   [[nodiscard]] Wide estimate_error(const Block<T>& block, const ErrorModel& model, Wide distance) const {
     const Wide ratio = block.check_step() / block.step();
     const Wide indicator = model.indicator(block.step());
-    Wide gain = std::pow(ratio, std::min(method_.order, 4));
+    Wide gain = std::pow(ratio, method_.order < 8 ? std::min(method_.order, 4) : 5);
     if (indicator > 0) gain = std::min(gain, model.indicator(block.check_step()) / indicator);
     if (block.stretch.regularity == Regularity::rough || gain < ratio) gain = ratio;
     return std::max(std::max(0.0L, distance - round_off(block.steps) / 2) / (gain - 1),
@@ -239,16 +250,17 @@ class StepPolicy {
     constexpr Wide memory = 1.0L / 6;     // of the span
     constexpr Wide boldness = 0.4L;       // the share of a calm block's weight that counts
     constexpr Wide least_weight = 0.05L;  // so that a step recovers from a collapse
-    constexpr Wide most_growth = 3;
-    const Wide weight =
-        std::min(1.0L, block.length() / std::min(std::abs(block.to() - now_.start_time), memory * span()));
-    const Wide indicator = model.indicator(block.step());  // the block may have been cut short
-    const Wide full_error = indicator > 0 ? error * model.indicator(now_.next_step) / indicator : error;
+    const Wide window = std::min(std::abs(block.to() - now_.start_time), memory * span());
+    const Wide weight = std::min(1.0L, block.length() / std::max(window, now_.next_step));
+    // A block that was cut short says nothing of steps far longer than its own.
+    const Wide reach = most_growth * block.step();
+    const Wide indicator = model.indicator(block.step());
+    const Wide full_error =
+        indicator > 0 ? error * model.indicator(std::min(now_.next_step, reach)) / indicator : error;
     const Wide excess = std::max(full_error / (aimed_rate() * block.length()), epsilon * epsilon);
     const Wide mean_excess =
         excess > 1 ? 1 + weight * (excess - 1) : std::pow(excess, std::max(boldness * weight, least_weight));
-    set_step(std::min(model.step_for(now_.next_step, 1 / mean_excess),
-                      std::max(now_.next_step, most_growth * block.step())));
+    set_step(std::min(model.step_for(now_.next_step, 1 / mean_excess), std::max(now_.next_step, reach)));
     now_.block_steps = std::max<Wide>(now_.block_steps, 2 * block.steps);
     book(block, error);
   }
