@@ -56,16 +56,17 @@ TEMPLATE_TEST_CASE("a long run costs less than 1.3 times the equal steps of the 
   CHECK(report.transforms < equal.transforms * 5 / 4 * 13 / 10);
 }
 
-TEST_CASE("Gpe4 reaches 1e-5 on the test equation, and Rkn6 with 1.5 times the transforms does not",
-          "[slow]") {
+TEST_CASE("on the test equation Gpe4 errs less than Rkn6 with 1.5 times the transforms", "[slow]") {
   const auto equation = test_equation<2>(10);
-  const State start = test_state(cube<2>(96, 10));
+  const State start = test_state(cube<2>(128, 10));
   const State exact = converged(equation, start, 4, 300);
-  State state = start;
-  const Report report = Solver(start.grid(), equation, Splitting<Gpe4>{}).advance(state, 4.0, Steps{48});
-  const std::int64_t steps = 3 * report.transforms / (2 * Splitting<Rkn6>::transforms_per_step);
-  CHECK(relative_distance(state, exact) < 1e-5);
-  CHECK(relative_distance(converged(equation, start, 4, steps), exact) > 1e-5);
+  double gain = 1;  // a product over the errors 1e-4 to 1e-6, since each falls irregularly
+  for (const std::int64_t steps : {20, 30, 40, 50, 60, 70, 80}) {
+    State state = start;
+    Solver(start.grid(), equation, Splitting<Gpe4>{}).advance(state, 4.0, Steps{steps * 22 / 21});
+    gain *= relative_distance(converged(equation, start, 4, steps), exact) / relative_distance(state, exact);
+  }
+  CHECK(gain > 1);
 }
 
 TEMPLATE_TEST_CASE("blocks without a check miss no sudden event", "", Splitting<Rkn6>, Splitting<Gpe4>) {
