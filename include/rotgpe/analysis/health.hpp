@@ -2,6 +2,7 @@
 
 #include <iomanip>
 #include <rotgpe/analysis/marginals.hpp>
+#include <rotgpe/engine/thermal_cloud.hpp>
 #include <rotgpe/space/state.hpp>
 #include <string>
 
@@ -28,12 +29,15 @@ struct Health {
   int edge_component = 0;
   int tail_component = 0;
   int components = 1;
-  double unstable_step = 0;  ///< the length of the steps, if they are why a limit is crossed
-  double stable_step = 0;    ///< a length that is stable, if they are or may be
+  double unstable_step = 0;   ///< the length of the steps, if they are why a limit is crossed
+  double stable_step = 0;     ///< a length that is stable, if they are or may be
+  double cutoff = 0;          ///< of a thermal equation
+  double largest_cutoff = 0;  ///< that the grid takes without aliasing, if the cutoff is beyond it
 
   [[nodiscard]] bool box_too_small() const { return edge_mass > limits.edge_mass; }
   [[nodiscard]] bool is_aliased() const { return aliasing > limits.spectral_tail; }
-  [[nodiscard]] bool grid_too_coarse() const { return has_tail() || is_aliased(); }
+  [[nodiscard]] bool cutoff_aliases() const { return largest_cutoff > 0; }
+  [[nodiscard]] bool grid_too_coarse() const { return has_tail() || is_aliased() || cutoff_aliases(); }
   [[nodiscard]] bool step_too_long() const { return unstable_step > 0; }
   [[nodiscard]] bool ok() const { return !box_too_small() && !grid_too_coarse(); }
 
@@ -51,6 +55,10 @@ struct Health {
       add("the potential or the density has structure that the grid does not resolve on axis ", aliasing_axis,
           ", enough to scatter a fraction ", aliasing, " of the mass (limit ", limits.spectral_tail,
           "): use more points");
+    }
+    if (cutoff_aliases()) {
+      add(std::setprecision(4), "the cutoff ", cutoff, " aliases on axis ", aliasing_axis,
+          ": use more points, or a cutoff of at most ", largest_cutoff);
     }
     if (box_too_small()) {
       add("a fraction ", edge_mass, " of ", mass_of(edge_component), " is near the box's edge on axis ",
@@ -97,6 +105,11 @@ inline void keep_worst(Health& worst, const Health& now) {
     worst.aliasing = now.aliasing;
     worst.aliasing_axis = now.aliasing_axis;
   }
+  if (now.cutoff > 0) {
+    worst.cutoff = now.cutoff;
+    worst.largest_cutoff = std::max(worst.largest_cutoff, now.largest_cutoff);
+    worst.aliasing_axis = now.aliasing_axis;
+  }
 }
 
 /// Hard walls belong to the equation, unless they turn with the grid.
@@ -112,11 +125,17 @@ double fraction_of(const Marginals<Dim, Real>& marginals, int component, Time<Re
   return static_cast<double>(std::min<Time<Real>>(part / marginals.full_mass(component), 1));
 }
 
+/// Of a thermal field, only the mass at the edge counts that heat does not explain, and the cutoff stands in
+/// for the spectrum.
 template <int Dim, RealScalar Real>
 Health health_of(const Marginals<Dim, Real>& marginals, const Clock<Time<Real>>& clock,
-                 const HealthLimits& limits) {
+                 const HealthLimits& limits, const ThermalCloud* cloud = nullptr) {
   Health worst{
       .time = static_cast<double>(clock.time), .limits = limits, .components = marginals.components()};
+  if (cloud)
+    keep_worst(worst, {.aliasing_axis = cloud->cutoff_axis,
+                       .cutoff = cloud->cutoff,
+                       .largest_cutoff = cloud->largest_cutoff});
   for (int c = 0; c < marginals.components(); ++c) {
     if (!is_finite(marginals.mass(c))) throw NonFiniteError(worst.time);
     for (int l = 0; l < Dim; ++l) {
@@ -125,13 +144,14 @@ Health health_of(const Marginals<Dim, Real>& marginals, const Clock<Time<Real>>&
       if (n == 1 && Dim > 1) continue;
       const auto edge =
           is_wall(marginal.axis, l, clock.angle != 0) ? 0 : marginal.in_outermost(divide_up(n, 20));
-      keep_worst(worst,
-                 {.edge_mass = fraction_of(marginals, c, edge),
-                  .spectral_tail = fraction_of(marginals, c, marginal.in_highest(divide_up(n, 10) | 1)),
-                  .edge_axis = l,
-                  .tail_axis = l,
-                  .edge_component = c,
-                  .tail_component = c});
+      const auto heat = static_cast<Time<Real>>(cloud ? cloud->at_edges[slot(Index{c} * Dim + l)] : 0);
+      const auto tail = cloud ? 0 : marginal.in_highest(divide_up(n, 10) | 1);
+      keep_worst(worst, {.edge_mass = fraction_of(marginals, c, edge - heat),
+                         .spectral_tail = fraction_of(marginals, c, tail),
+                         .edge_axis = l,
+                         .tail_axis = l,
+                         .edge_component = c,
+                         .tail_component = c});
     }
   }
   return worst;

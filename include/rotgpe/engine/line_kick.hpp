@@ -58,15 +58,6 @@ class LineKick {
     for (std::size_t k = flows_.size(); k-- > 0;) flows_[k]->flow(after_phase, psi);
   }
 
-  /// Throws what the phase would, but changes nothing.
-  void try_phase(const Lines<Dim, Real>& psi) const {
-    const Strided<Real> phases = write_phases(psi);
-    const Index count = psi.batch.count * psi.batch.length;
-    for (int c = 0; c < hamiltonian_.components(); ++c) {
-      if (find_non_finite(phases[c], count) < count) fail();
-    }
-  }
-
  private:
   [[noreturn]] void fail() const {
     throw NonFiniteError(static_cast<double>(hamiltonian_.kick().pose().time));

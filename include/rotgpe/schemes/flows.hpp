@@ -12,6 +12,12 @@
 #include <span>
 
 namespace rotgpe {
+namespace detail {
+
+/// Of a sum of a table's weights. Some tables have only 15 digits.
+inline constexpr double table_round_off = 1e-12;
+
+}  // namespace detail
 
 /// The flow over unit time of
 ///     sum of weight B(time, u) over the samples + sum of weight [[A, D], D] over the commutators,
@@ -74,10 +80,9 @@ class Kick {
 
   /// Whether C does not run between this kick and the next.
   [[nodiscard]] bool adjoins(const Kick& next) const {
-    constexpr T table_round_off = T(1e-12);  // some tables have only 15 digits
     T size = 0;
     for (const Sample& sample : samples()) size += std::abs(sample.weight);
-    return std::abs(trail() + next.lead()) <= table_round_off * size;
+    return std::abs(trail() + next.lead()) <= detail::table_round_off * size;
   }
 
   /// Appends the kick that follows at once, if there is room. Valid where B(s) and B(t) commute, and where

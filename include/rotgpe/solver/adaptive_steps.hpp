@@ -33,6 +33,7 @@ class AdaptiveSteps {
       if (!workspace_) workspace_.emplace(stepper.engine(), stepper.method(), state.values().size());
     });
     stepper.start(state.values().data(), state.clock());
+    stepper.engine().rehearse_step(state.time(), final_time - state.time());
     monitor.begin(tolerance.relative_error);
     if (state.time() == final_time) {
       monitor.visit(state, true);

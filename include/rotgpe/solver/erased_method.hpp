@@ -14,6 +14,9 @@ class FlowSink {
   virtual void drift(T duration, const Kick<T>* samples) = 0;
   virtual void kick(const Kick<T>& kick) = 0;
 
+  /// For an equation that is not split.
+  virtual void whole_step(T /*t*/, T /*h*/) {}
+
  protected:
   ~FlowSink() = default;
 };
@@ -24,7 +27,6 @@ template <RealScalar T>
 struct ErasedMethod {
   int order;
   int transforms_per_step;
-  bool needs_rkn;
   void (*step)(FlowSink<T>& sink, T t, T h);
 };
 
@@ -37,11 +39,12 @@ struct FlowsInto {
   void drift(T duration) { sink->drift(duration, nullptr); }
   void drift_at(const Kick<T>& samples) { sink->drift(samples.weight(), &samples); }
   void kick(const Kick<T>& kick) { sink->kick(kick); }
+  void whole_step(T t, T h) { sink->whole_step(t, h); }
 };
 
 template <Method M, RealScalar T>
 ErasedMethod<T> erase_method() {
-  return {M::order, M::transforms_per_step, M::needs_rkn, [](FlowSink<T>& sink, T t, T h) {
+  return {M::order, M::transforms_per_step, [](FlowSink<T>& sink, T t, T h) {
             FlowsInto<T> flows{&sink};
             M::step(flows, t, h);
           }};

@@ -125,6 +125,13 @@ class HealthWatch {
     pass_kick(engine, rest);
   }
 
+  /// After a step that had no flows, and ended at `time`.
+  void count_whole_step(const MethodOutline& method, T time) {
+    time_ = sample_time_ = time;
+    record_.drifts += method.transforms_per_step / 2;
+    record_.moved = true;
+  }
+
  private:
   /// Each part may take the cloud a twentieth of the way across, so this many show any that leaves.
   static constexpr int most_parts = 64;
@@ -165,13 +172,17 @@ class HealthWatch {
     // The equation is asked only at times that the method has asked it at.
     const Kick<T> frozen(sample_time_, grid_time(hamiltonian));
     processes.collectively([&] { hamiltonian.prepare(frozen, Dim - 1); });
-    if (start == Start::unknown) {
+    const std::optional<ThermalCloud> cloud = engine.thermal_cloud();
+    if (cloud) {
+      marginals_.measure(engine.sweeper(), engine.field());
+    } else if (start == Start::unknown) {
       aliased_ = probe_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
                                 lines_per_probe(hamiltonian), checks_);
-      ++checks_;
     }
+    if (start == Start::unknown) ++checks_;
     if (hamiltonian.any(&TermTraits::mixes_components)) marginals_.remember_masses();
-    Health now = health_of(marginals_, hamiltonian.frame().at(sample_time_), limits_);
+    Health now =
+        health_of(marginals_, hamiltonian.frame().at(sample_time_), limits_, cloud ? &*cloud : nullptr);
     now.time = static_cast<double>(time_);
     keep_worst(now, aliased_);
     book(now, method, inherited);

@@ -23,8 +23,8 @@ class Integrator {
   using Watchers = std::vector<Watcher<State<Dim, Real>>>;
 
  public:
-  Integrator(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, const ErasedMethod<T>& method,
-             SolverOptions options);
+  Integrator(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, EngineMaker<Dim, Real> make_engine,
+             const ErasedMethod<T>& method, SolverOptions options);
 
   [[nodiscard]] const Grid<Dim, Real>& grid() const;
   [[nodiscard]] std::int64_t transforms() const;
@@ -50,8 +50,10 @@ class Integrator {
 
 template <int Dim, RealScalar Real>
 Integrator<Dim, Real>::Integrator(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
-                                  const ErasedMethod<T>& method, SolverOptions options)
-    : parts_(new Parts{{grid, model, method, std::move(options)}}, [](Parts* parts) { delete parts; }) {}
+                                  EngineMaker<Dim, Real> make_engine, const ErasedMethod<T>& method,
+                                  SolverOptions options)
+    : parts_(new Parts{{grid, model, make_engine, method, std::move(options)}},
+             [](Parts* parts) { delete parts; }) {}
 
 template <int Dim, RealScalar Real>
 const Grid<Dim, Real>& Integrator<Dim, Real>::grid() const {
@@ -114,7 +116,7 @@ auto Integrator<Dim, Real>::run(SingleFlow flow, FunctionRef<std::span<std::comp
     field = checked(engine.components());
     engine.start(field.data(), require_valid<Dim>(clock));
     if (flow == SingleFlow::kick) engine.rehearse(frozen);
-    if (flow == SingleFlow::drift && engine.needs_drift_times()) engine.rehearse_drift(frozen);
+    if (flow == SingleFlow::drift) engine.rehearse_drift(frozen);
     if (flow != SingleFlow::step) return;
     after = engine.frame().at(clock.time + duration);
     stepper.rehearse(clock.time, duration);

@@ -11,8 +11,6 @@ namespace rotgpe::detail {
 struct MethodOutline {
   int order = 0;
   int transforms_per_step = 0;
-  bool needs_rkn = false;
-  double longest_drift = 0;
   double overhang = 0;  ///< how far outside its step the method samples the equation
 
   struct PlacedKick {
@@ -35,7 +33,6 @@ template <RealScalar T>
     double kicked = 0;
 
     void drift(T duration, const Kick<T>* samples) override {
-      outline.longest_drift = std::max(outline.longest_drift, static_cast<double>(std::abs(duration)));
       drifted += static_cast<double>(duration);
       outline.has_untimed_drifts = outline.has_untimed_drifts || samples == nullptr;
       if (this->needs_drift_times && samples == nullptr) sample_at(kicked);
@@ -50,13 +47,12 @@ template <RealScalar T>
     }
 
     void sample_at(double time) {
-      constexpr double table_round_off = 1e-12;
       const double outside = std::max(-time, time - 1);
       if (outside > table_round_off) outline.overhang = std::max(outline.overhang, outside);
     }
   } recorder;
   recorder.needs_drift_times = unsteady_drift;
-  recorder.outline = {method.order, method.transforms_per_step, method.needs_rkn};
+  recorder.outline = {method.order, method.transforms_per_step};
   method.step(recorder, 0, 1);
   return std::move(recorder.outline);
 }

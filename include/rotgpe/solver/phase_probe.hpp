@@ -27,12 +27,13 @@ class PhaseProbe {
   explicit PhaseProbe(Engine<Dim, Real>& engine)
       : phases_(engine.hamiltonian().setting().template scratch<Real>(engine.components())),
         images_(engine.hamiltonian().setting().template scratch<Complex>(engine.components())),
-        sums_(engine.sweeper().threads(), 3) {}
+        sums_(engine.sweeper().threads(), 3),
+        largest_(engine.sweeper().threads()) {}
 
   /// Call it first for each state. Returns whether it took a transform, which it keeps in the `spare` field.
   bool look_at(Engine<Dim, Real>& engine, Complex* spare) {
     modes_ = spare;
-    if (!engine.has_unsteady_drift()) return false;
+    if (!engine.has_unsteady_symbol()) return false;
     visit_all_modes(engine.sweeper(), engine.components(), engine.field(), spare, {});
     return true;
   }
@@ -41,7 +42,7 @@ class PhaseProbe {
   [[nodiscard]] PhaseSizes sizes(Engine<Dim, Real>& engine, const State<Dim, Real>& state, T earlier,
                                  T time) {
     const PotentialTerm<Dim, Real>& potential = engine.hamiltonian().potential();
-    Buffer<long double> largest(engine.sweeper().threads());
+    std::fill_n(largest_.data(), largest_.size(), 0.0L);
     PhaseSizes found{measure(engine, state, Kick<T>(time, 1), [&](const Line<Dim, Real>& psi) {
       Real most = 0;
       for (int c = 0; c < state.components(); ++c) {
@@ -51,10 +52,10 @@ class PhaseProbe {
           most = std::max(most, std::abs(phase[j] - trap.constant -
                                          psi.xi[j] * (trap.linear + trap.quadratic * psi.xi[j])));
       }
-      largest[psi.thread] = std::max<long double>(largest[psi.thread], most);
+      largest_[psi.thread] = std::max<long double>(largest_[psi.thread], most);
     })};
     if (!is_finite(found.mean)) throw NonFiniteError(static_cast<double>(time));
-    found.beyond_trap = *std::max_element(largest.data(), largest.data() + largest.size());
+    found.beyond_trap = *std::max_element(largest_.data(), largest_.data() + largest_.size());
     state.grid().distribution().maximum({&found.beyond_trap, 1});
     // The phase does not show these terms.
     if (engine.hamiltonian().has_flows() || engine.needs_drift_times())
@@ -101,7 +102,7 @@ class PhaseProbe {
       for (int c = 0; c < state.components(); ++c)
         sums[where_the_mass_is] += sum_of_squares(images[c], psi.size);
     });
-    if (engine.has_unsteady_drift()) {
+    if (engine.has_unsteady_symbol()) {
       sweeper.read_lines(modes_, 0, [&](const Line<Dim, Real>& modes) {
         hamiltonian.write_phases(Domain::modes, modes, phases_.of(modes.thread), all_terms);
         add_phases(modes, state.components());
@@ -112,7 +113,8 @@ class PhaseProbe {
     if (total[mass] == 0) return 0;
     // The cloud may move during a block, so the empty part of the box counts a little.
     constexpr long double outskirts = 1e-6L;
-    return std::sqrt(total[where_the_mass_is] / total[mass] +
+    return engine.size_beyond_terms(kick) +
+           std::sqrt(total[where_the_mass_is] / total[mass] +
                      outskirts * total[everywhere] / static_cast<long double>(state.grid().size()));
   }
 
@@ -132,6 +134,7 @@ class PhaseProbe {
   Scratch<Complex> images_;
   const Complex* modes_ = nullptr;
   ThreadSums sums_;
+  Buffer<long double> largest_;  // for each thread
 };
 
 }  // namespace rotgpe::detail

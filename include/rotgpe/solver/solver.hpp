@@ -21,19 +21,49 @@ concept HasLaplacian = HasMasses<std::remove_cvref_t<decltype(std::declval<const
 template <class M>
 concept NeedsLaplacian = M::needs_potential_commutator || M::needs_laplacian;
 
+/// What damped() and thermal() return: it names its Method, and makes its engine.
+template <class E>
+concept Damped = requires {
+  typename E::Method;
+  E::is_thermal;
+};
+
+template <class E>
+concept Thermal = Damped<E> && E::is_thermal;
+
+template <class M>
+concept TakesWholeSteps = M::takes_whole_steps;
+
+template <class E>
+struct MethodFor {
+  using Type = Splitting<std::conditional_t<E::properties.phase_only, Rkn6, Prk6>>;
+};
+
+template <Damped E>
+struct MethodFor<E> {
+  using Type = typename E::Method;
+};
+
 }  // namespace detail
 
-/// Sixth order for every equation: Splitting<Rkn6> where the RKN condition holds, else Splitting<Prk6>.
+/// Splitting<Rkn6> where the RKN condition holds, else Splitting<Prk6>; both have order 6. Under damping it
+/// is Splitting<Gpe4>, which hardly drifts backwards. A thermal equation has a method of its own.
 template <class E>
 requires EquationIn<E, E::dimension>
-using DefaultMethod = Splitting<std::conditional_t<E::properties.phase_only, Rkn6, Prk6>>;
+using DefaultMethod = typename detail::MethodFor<E>::Type;
 
 /// Evolves states on one grid under one equation, of which it keeps a copy. It holds plans and small buffers.
 /// One thread at a time may use a solver; different solvers are independent.
 template <class E, RealScalar Real = double, Method M = DefaultMethod<E>>
 requires EquationIn<E, E::dimension>
 class Solver {
-  static_assert(!M::needs_rkn || E::properties.phase_only,
+  static_assert(detail::Thermal<E> == detail::TakesWholeSteps<M>,
+                "rotgpe: a thermal equation and its method go only with each other, since no splitting keeps "
+                "to a cutoff; leave the method out");
+  static_assert(!detail::Damped<E> || !(M::needs_rkn || M::needs_potential_commutator),
+                "rotgpe: this method loses its order under damping; use the default method, Splitting<Prk4> "
+                "or Splitting<Prk6>");
+  static_assert(!M::needs_rkn || E::properties.phase_only || detail::Damped<E>,
                 "rotgpe: this splitting loses its order under a loss or a Rabi coupling, a local term or a "
                 "dispersion; use "
                 "Splitting<Prk6>, Splitting<Rkn4> or Splitting<KahanLi8>");
@@ -41,7 +71,7 @@ class Solver {
       !detail::NeedsLaplacian<M> || detail::HasLaplacian<E>,
       "rotgpe: Bbk loses its order under a dispersion; use the default method, or Cfqm<Cf6_6, Prk6>");
   static_assert(
-      !M::needs_potential_commutator || !detail::HasLaplacian<E> ||
+      !M::needs_potential_commutator || !detail::HasLaplacian<E> || detail::Damped<E> ||
           (E::properties.steady && E::properties.commutes_with_potentials),
       "rotgpe: Bbk loses its sixth order under a Rabi coupling, or an interaction that depends on time "
       "or turns; use the default method, Splitting<Prk6> or Cfqm<Cf6_6, Prk6>");
@@ -56,8 +86,8 @@ class Solver {
   // A template, or clang 14 would also take braced options for a method.
   template <std::same_as<M> Given>
   Solver(const Grid<Dim, Real>& grid, const E& equation, Given /*method*/, SolverOptions options = {})
-      : integrator_(grid, detail::Model<Dim, Real>(equation), detail::erase_method<M, T>(),
-                    std::move(options)) {}
+      : integrator_(grid, detail::Model<Dim, Real>(equation), engine_maker(equation),
+                    detail::erase_method<M, T>(), std::move(options)) {}
 
   Solver(const Grid<Dim, Real>& grid, const E& equation, SolverOptions options = {})
       : Solver(grid, equation, M{}, std::move(options)) {}
@@ -78,6 +108,11 @@ class Solver {
   /// Throws StepSizeError if no step meets it. After any exception the state is the last accepted one.
   template <Observer<State<Dim, Real>> O = detail::NoObserver>
   Report advance(State<Dim, Real>& state, T final_time, Tolerance tolerance, O&& observer = {}) {
+    if constexpr (detail::Thermal<E>) {
+      detail::reject(
+          "a Tolerance is given, but a thermal equation must take Steps{n}: other steps draw other noise, so "
+          "no error can be estimated");
+    }
     return integrator_.advance(state, final_time, tolerance, detail::watchers_of<State<Dim, Real>>(observer));
   }
 
@@ -129,9 +164,9 @@ class Solver {
   /// A Laplacian is the same at every clock.
   template <detail::FieldReference<Real> Array>
   void drift(Array&& values, T duration) {
-    static_assert(
-        detail::HasLaplacian<E>,
-        "rotgpe: a dispersion depends on the time and the angle; write drift(values, clock, duration)");
+    static_assert(detail::HasLaplacian<E> && !detail::Damped<E>,
+                  "rotgpe: a dispersion depends on the time and the angle, and so may damping; write "
+                  "drift(values, clock, duration)");
     drift(values, {}, duration);
   }
 
@@ -164,6 +199,14 @@ class Solver {
   }
 
  private:
+  static auto engine_maker([[maybe_unused]] const E& equation) {
+    if constexpr (detail::Damped<E>) {
+      return [&equation](const auto&... setting) { return equation.new_engine(setting...); };
+    } else {
+      return detail::EngineMaker<Dim, Real>();
+    }
+  }
+
   typename State<Dim, Real>::Values values_of(State<Dim, Real>& state) const {
     integrator_.require_matching(state);
     return state.values();
@@ -171,6 +214,8 @@ class Solver {
 
   template <detail::FieldReference<Real> Array>
   Clock<T> run(detail::SingleFlow flow, Array&& values, const Clock<T>& clock, T duration) {
+    if (detail::Thermal<E> && flow != detail::SingleFlow::step)
+      detail::reject("a thermal equation has no drift() or kick(), since it is not split; use step()");
     const auto checked = [&](int components) -> std::span<std::complex<Real>> {
       return detail::checked_field(values, grid(), components);
     };

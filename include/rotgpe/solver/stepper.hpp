@@ -2,7 +2,7 @@
 
 #include <limits>
 #include <optional>
-#include <rotgpe/engine/engine.hpp>
+#include <rotgpe/engine/real_time_engine.hpp>
 #include <rotgpe/solver/health_watch.hpp>
 #include <rotgpe/solver/method_outline.hpp>
 #include <rotgpe/solver/options.hpp>
@@ -23,10 +23,14 @@ class Stepper {
   using Complex = std::complex<Real>;
 
  public:
+  /// `make_engine` is empty unless the equation brings its own.
   [[gnu::cold]] Stepper(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
-                        const ErasedMethod<T>& method, SolverOptions options)
+                        EngineMaker<Dim, Real> make_engine, const ErasedMethod<T>& method,
+                        SolverOptions options)
       : options_(std::move(options)),
-        engine_(grid, model, options_.threads),
+        owned_engine_(make_engine ? make_engine(grid, model, options_.threads)
+                                  : new RealTimeEngine<Dim, Real>(grid, model, options_.threads)),
+        engine_(*owned_engine_),
         method_(outline_of(method, engine_.has_unsteady_drift())),
         step_(method.step) {
     grid.distribution().collectively([&] {
@@ -35,9 +39,11 @@ class Stepper {
     });
     if ((method_.has_commutators && engine_.needs_drift_times()) ||
         (method_.has_quadratures && method_.has_untimed_drifts && engine_.has_unsteady_drift())) {
-      reject("this method loses its order under a dispersion, because its kicks have ",
-             method_.has_commutators ? "commutators" : "several samples and its drifts none",
-             "; use a Splitting or a Cfqm");
+      reject(
+          "this method loses its order under a dispersion or a damped, unsteady rotation, because its kicks "
+          "have ",
+          method_.has_commutators ? "commutators" : "several samples and its drifts none",
+          "; use a Splitting or a Cfqm");
     }
     if (options_.check_health) watch_.emplace(engine_, options_.health_limits);
     if (options_.planning == Planning::measure) measure_plans();
@@ -115,7 +121,10 @@ class Stepper {
   }
 
   /// Throws what the operators' parameters, or the step's length, would raise in this step.
-  void rehearse(T t, T h) { relay(Pass::rehearsal, t, h); }
+  void rehearse(T t, T h) {
+    engine_.rehearse_step(t, h);
+    relay(Pass::rehearsal, t, h);
+  }
 
   /// Hands one step to the engine. The field is a solution only after Engine::finish().
   void step(T t, T h, Pass pass) {
@@ -169,11 +178,17 @@ class Stepper {
       pass_kick(led);
     }
 
+    void whole_step(T t, T h) override {
+      if (pass == Pass::rehearsal) return;
+      stepper.engine_.whole_step(t, h);
+      if (is_watched()) stepper.watch_->count_whole_step(stepper.method_, t + h);
+    }
+
     void pass_drift(T duration, Kick<T>* samples) {
       if (is_watched()) return stepper.watch_->drift(stepper.engine_, stepper.method_, duration, samples);
       if (pass != Pass::rehearsal)
         return samples ? stepper.engine_.drift_at(*samples) : stepper.engine_.drift(duration);
-      if (samples) stepper.engine_.rehearse_drift(*samples);
+      stepper.engine_.rehearse_drift(samples ? *samples : Kick<T>(start, duration));
     }
 
     void pass_kick(const Kick<T>& kick) {
@@ -203,7 +218,8 @@ class Stepper {
   }
 
   SolverOptions options_;
-  Engine<Dim, Real> engine_;
+  std::unique_ptr<Engine<Dim, Real>> owned_engine_;
+  Engine<Dim, Real>& engine_;
   std::optional<HealthWatch<Dim, Real>> watch_;
   MethodOutline method_;
   std::int64_t other_transforms_ = 0;

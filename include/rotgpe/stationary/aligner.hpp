@@ -48,13 +48,12 @@ class Aligner {
     if (Dim == 1 || first.basis != Basis::fourier ||
         sweeper.transform(1 % Dim).axis().basis != Basis::fourier)
       return false;
-    constexpr T slack = T(1e-9);  // far above the round-off of a turned k
     const std::array<T, slot(Dim)> k{first.highest_wavenumber() / 3};
     for (int c = 0; c < functional.components(); ++c) {
       const auto at = [&](T angle) {
         return functional.kinetic().symbol(c, k, {functional.time(), rotation_matrix<Dim>(angle)});
       };
-      if (std::abs(at(1) - at(0)) > slack * functional.kinetic().bandwidth(c)) return false;
+      if (std::abs(at(1) - at(0)) > symbol_slack * functional.kinetic().bandwidth(c)) return false;
     }
     return true;
   }

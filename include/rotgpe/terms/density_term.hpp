@@ -25,6 +25,22 @@ void write_total_density(const LineOf& line_of, int components, Index size, Real
   }
 }
 
+/// The total density of a line, in work[0]. `work` has two lines.
+template <int Dim, RealScalar Real>
+Real* total_density(const Line<Dim, Real>& psi, int components, Strided<Real> work) {
+  write_total_density([&](int c) { return psi.values(c); }, components, psi.size, work[0], work[1]);
+  return work[0];
+}
+
+/// The change of the total density at point j, over that density n.
+template <RealScalar Wide, int Dim, RealScalar Real>
+Wide relative_density_change(const Line<Dim, Real>& psi, const Line<Dim, Real>& change, int components,
+                             Index j, Wide n) {
+  Wide share = 0;
+  for (int c = 0; c < components; ++c) share += density_change(psi.values(c)[j], change.values(c)[j]) / n;
+  return share;
+}
+
 /// phi = f(n, t) for every component, with the total density n.
 template <int Dim, RealScalar Real, LocalNonlinearity N>
 class DensityTerm final : public PhaseTerm<Dim, Real> {
@@ -38,8 +54,8 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
         work_(setting.template scratch<Real>(2)) {}
 
   void add_phase(const Line<Dim, Real>& psi, Strided<Real> phases) const override {
-    const Strided<Real> work = with_density(psi);
-    const Real* density = work[0];
+    const Strided<Real> work = work_.of(psi.thread);
+    const Real* density = total_density(psi, this->components(), work);
     Real* phase = this->components() == 1 ? phases[0] : cleared<Real>({work[1]}, 1, psi.size)[0];
     for_samples([&](T weight, auto... time) {
       for (Index j = 0; j < psi.size; ++j)
@@ -51,7 +67,7 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
   }
 
   [[nodiscard]] T energy(const Line<Dim, Real>& psi) const override {
-    const Real* density = with_density(psi)[0];
+    const Real* density = total_density(psi, this->components(), work_.of(psi.thread));
     T sum = 0;
     for_samples([&](T weight, auto... time) {
       for (Index j = 0; j < psi.size; ++j) {
@@ -66,13 +82,11 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
   void add_phase_change(const Line<Dim, Real>& psi, const Line<Dim, Real>& change,
                         Strided<Real> phases) const override {
     const Wide step = std::cbrt(std::numeric_limits<Wide>::epsilon());
-    const Real* density = with_density(psi)[0];
+    const Real* density = total_density(psi, this->components(), work_.of(psi.thread));
     for_samples([&](T weight, auto... time) {
       for (Index j = 0; j < psi.size; ++j) {
         const Wide n = positive_density<Wide>(density[j]);
-        Wide share = 0;
-        for (int d = 0; d < this->components(); ++d)
-          share += density_change(psi.values(d)[j], change.values(d)[j]) / n;
+        const Wide share = relative_density_change(psi, change, this->components(), j, n);
         const auto slope =
             static_cast<Wide>(f_(n + step * n, time...) - f_(n - step * n, time...)) / (2 * step);
         for (int c = 0; c < this->components(); ++c)
@@ -82,12 +96,6 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
   }
 
  private:
-  [[nodiscard]] Strided<Real> with_density(const Line<Dim, Real>& psi) const {
-    const Strided<Real> work = work_.of(psi.thread);
-    write_total_density([&](int c) { return psi.values(c); }, this->components(), psi.size, work[0], work[1]);
-    return work;
-  }
-
   /// Calls visit(weight, time), or visit(weight) once if f does not depend on time.
   template <std::copy_constructible Visit>
   void for_samples(const Visit& visit) const {

@@ -70,7 +70,6 @@ struct TurnedKick {
   /// The share of `whole` that a flow beside it takes, over `duration`. The samples are so many flows in a
   /// row, which run backwards on the way out, so that both sides together are symmetric.
   void assign_share(const TurnedKick& whole, T duration, bool backwards) {
-    constexpr T table_round_off = T(1e-12);
     T size = 0;
     for (const Sample& sample : whole.samples()) size += std::abs(sample.weight);
     const T share = std::abs(whole.weight) > table_round_off * size ? duration / whole.weight : T(0.5);

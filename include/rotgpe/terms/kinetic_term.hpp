@@ -5,6 +5,9 @@
 
 namespace rotgpe::detail {
 
+/// Two values of a symbol are equal within this share of its range: far above the round-off of a turned k.
+inline constexpr double symbol_slack = 1e-9;
+
 /// The operator A of the drift: a real symbol E(k) for each component. Beyond the contract it tells how fast
 /// waves move, for health, and its scales, for preconditioners. Wavenumbers here are Lagrangian.
 template <int Dim, RealScalar Real>

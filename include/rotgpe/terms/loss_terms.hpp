@@ -25,9 +25,27 @@ void require_small_gain(T density_ratio, long double duration) {
       " is allowed; take more steps, or run forward with Splitting<Strang>, which has no negative sub-step"));
 }
 
+/// What the losses share.
+template <int Dim, RealScalar Real>
+class LossTerm : public Term<Dim, Real> {
+ public:
+  LossTerm(const Setting<Dim, Real>& setting, bool linear)
+      : Term<Dim, Real>(setting, {.energy = no_energy, .linear = linear, .steady = true}) {}
+
+  [[nodiscard]] Time<Real> energy(const Line<Dim, Real>& /*psi*/) const final { return 0; }
+
+ protected:
+  /// out += -i gamma psi / 2 at point j.
+  void add_decay(long double gamma, const Line<Dim, Real>& psi, Index j,
+                 Strided<std::complex<Real>> out) const {
+    const std::complex<Real> factor(0, static_cast<Real>(-this->kick().weight * gamma / 2));
+    for (int c = 0; c < this->components(); ++c) out[c][j] += times(factor, psi.values(c)[j]);
+  }
+};
+
 /// gamma depends on the total density.
 template <int Dim, RealScalar Real, DensityLoss N>
-class DensityLossTerm final : public Term<Dim, Real> {
+class DensityLossTerm final : public LossTerm<Dim, Real> {
   using T = Time<Real>;
   using Complex = std::complex<Real>;
   using Wide = EvaluationScalar<N, Real>;
@@ -36,7 +54,7 @@ class DensityLossTerm final : public Term<Dim, Real> {
 
  public:
   DensityLossTerm(N loss, const Setting<Dim, Real>& setting)
-      : Term<Dim, Real>(setting, {.energy = no_energy, .steady = true}),
+      : LossTerm<Dim, Real>(setting, false),
         loss_(std::move(loss)),
         work_(setting.template scratch<Real>(2)) {
     if (is_uniform) uniform_factors_.fill(Buffer<Real>(setting.sweeper.longest_line()));
@@ -62,23 +80,20 @@ class DensityLossTerm final : public Term<Dim, Real> {
   }
 
   void apply(const Line<Dim, Real>& psi, Strided<Complex> out) const override {
-    const Real* density = density_of(psi);
-    for (Index j = 0; j < psi.size; ++j) add_decay(rate(positive_density<Wide>(density[j])), psi, j, out);
+    const Real* density = total_density(psi, this->components(), work_.of(psi.thread));
+    for (Index j = 0; j < psi.size; ++j)
+      this->add_decay(rate(positive_density<Wide>(density[j])), psi, j, out);
   }
-
-  [[nodiscard]] T energy(const Line<Dim, Real>& /*psi*/) const override { return 0; }
 
   void linearise(const Line<Dim, Real>& psi, const Line<Dim, Real>& change,
                  Strided<Complex> out) const override {
     const Wide step = std::sqrt(std::sqrt(std::numeric_limits<Wide>::epsilon()));  // rate() has fewer digits
-    const Real* density = density_of(psi);
+    const Real* density = total_density(psi, this->components(), work_.of(psi.thread));
     for (Index j = 0; j < psi.size; ++j) {
       const Wide n = positive_density<Wide>(density[j]);
-      Wide share = 0;
-      for (int c = 0; c < this->components(); ++c)
-        share += density_change(psi.values(c)[j], change.values(c)[j]) / n;
-      add_decay(rate(n), change, j, out);
-      add_decay(share * (rate(n + step * n) - rate(n - step * n)) / (2 * step), psi, j, out);
+      const Wide share = relative_density_change(psi, change, this->components(), j, n);
+      this->add_decay(rate(n), change, j, out);
+      this->add_decay(share * (rate(n + step * n) - rate(n - step * n)) / (2 * step), psi, j, out);
     }
   }
 
@@ -86,7 +101,7 @@ class DensityLossTerm final : public Term<Dim, Real> {
   /// The root of the share of the density that survives.
   void write_factors(Wide duration, const Line<Dim, Real>& psi, Real* factors) const {
     const auto ratio_at = loss_.survival(duration);
-    const Real* density = density_of(psi);
+    const Real* density = total_density(psi, this->components(), work_.of(psi.thread));
     if constexpr (std::same_as<N, ThreeBodyLoss>) {
       const auto root =
           static_cast<Real>(std::sqrt(2 * static_cast<Wide>(loss_.coefficient()) * std::abs(duration)));
@@ -119,17 +134,6 @@ class DensityLossTerm final : public Term<Dim, Real> {
     return (8 * fall(duration) - fall(2 * duration)) / (12 * duration);
   }
 
-  void add_decay(Wide gamma, const Line<Dim, Real>& psi, Index j, Strided<Complex> out) const {
-    const Complex factor(0, static_cast<Real>(-this->kick().weight * gamma / 2));
-    for (int c = 0; c < this->components(); ++c) out[c][j] += times(factor, psi.values(c)[j]);
-  }
-
-  [[nodiscard]] Real* density_of(const Line<Dim, Real>& psi) const {
-    const Strided<Real> work = work_.of(psi.thread);
-    write_total_density([&](int c) { return psi.values(c); }, this->components(), psi.size, work[0], work[1]);
-    return work[0];
-  }
-
   N loss_;
   Scratch<Real> work_;
   std::array<Wide, 2> durations_{};
@@ -139,14 +143,13 @@ class DensityLossTerm final : public Term<Dim, Real> {
 
 /// gamma is a sum of one profile for each axis.
 template <int Dim, RealScalar Real>
-class EdgeLossTerm final : public Term<Dim, Real> {
+class EdgeLossTerm final : public LossTerm<Dim, Real> {
   using T = Time<Real>;
   using Complex = std::complex<Real>;
 
  public:
   template <EdgeLoss N>
-  EdgeLossTerm(const N& loss, const Setting<Dim, Real>& setting)
-      : Term<Dim, Real>(setting, {.energy = no_energy, .linear = true, .steady = true}) {
+  EdgeLossTerm(const N& loss, const Setting<Dim, Real>& setting) : LossTerm<Dim, Real>(setting, true) {
     using Wide = EvaluationScalar<N, Real>;
     std::optional<int> only;
     if constexpr (requires { loss.axis(); }) only = loss.axis();
@@ -192,12 +195,9 @@ class EdgeLossTerm final : public Term<Dim, Real> {
     for (Index j = 0; j < psi.size; ++j) {
       T gamma = 0;
       for (int l = 0; l < Dim; ++l) gamma += rates_[slot(l)][l == psi.axis ? j : psi.index[slot(l)]];
-      const Complex factor(0, static_cast<Real>(-this->kick().weight * gamma / 2));
-      for (int c = 0; c < this->components(); ++c) out[c][j] += times(factor, psi.values(c)[j]);
+      this->add_decay(gamma, psi, j, out);
     }
   }
-
-  [[nodiscard]] T energy(const Line<Dim, Real>& /*psi*/) const override { return 0; }
 
   void linearise(const Line<Dim, Real>& /*psi*/, const Line<Dim, Real>& change,
                  Strided<Complex> out) const override {

@@ -212,7 +212,6 @@ class SymbolTerm : public KineticTerm<Dim, Real> {
 
   /// A sine mode is a standing wave of k_l and -k_l, and stays one only if both have the same energy.
   void require_valid(int component, const PerAxis& k, const Pose<Dim, T>& pose, T bandwidth) const {
-    constexpr T slack = T(1e-9);  // far above the round-off of a turned k
     const auto at = [&](const PerAxis& where) {
       std::string place;
       for (int l = 0; l < Dim; ++l)
@@ -225,8 +224,8 @@ class SymbolTerm : public KineticTerm<Dim, Real> {
     for (int l = 0; l < Dim; ++l) {
       PerAxis mirrored = k;
       mirrored[slot(l)] = -k[slot(l)];
-      if (axis(l).basis != Basis::sine ||
-          std::abs(evaluate(component, mirrored, pose) - energy) <= slack * (std::abs(energy) + bandwidth))
+      if (axis(l).basis != Basis::sine || std::abs(evaluate(component, mirrored, pose) - energy) <=
+                                              symbol_slack * (std::abs(energy) + bandwidth))
         continue;
       reject("the dispersion is ", at(k), " and ", at(mirrored), " at t = ", pose.time,
              ", but the walls on axis ", l,
