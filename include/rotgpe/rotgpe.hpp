@@ -10,6 +10,8 @@
 #include <rotgpe/analysis/value_at.hpp>
 #include <rotgpe/analysis/vortices.hpp>
 #include <rotgpe/compiled.hpp>
+#include <rotgpe/damping/thermal.hpp>
+#include <rotgpe/damping/wigner.hpp>
 #include <rotgpe/io/npy.hpp>
 #include <rotgpe/operators/dipolar.hpp>
 #include <rotgpe/operators/equation.hpp>

@@ -58,9 +58,7 @@ class VectorLossKernels {
     for (; i + S::lanes <= count; i += S::lanes) {
       Vector factor;
       S::load(factor, factors + i);
-      factor *= weight;
-      scale_half<low_twice>(psi + i, factor);
-      scale_half<high_twice>(psi + i + S::complex_lanes, factor);
+      S::scale_points(psi + i, weight * factor);
     }
     ScalarLossKernels<Real>::scale(psi + i, weight, factors + i, count - i);
   }
@@ -86,19 +84,6 @@ class VectorLossKernels {
     for (int lane = 0; lane < S::lanes; ++lane) any |= borrows[lane];
     return ScalarLossKernels<Real>::three_body(factors + i, sign, root, densities + i, count - i) &&
            any >> (8 * sizeof any - 1) == 0;
-  }
-
- private:
-  static constexpr int low_twice(int i) { return i / 2; }
-  static constexpr int high_twice(int i) { return i / 2 + S::complex_lanes; }
-
-  template <int (*Source)(int)>
-  [[gnu::always_inline]] static void scale_half(std::complex<Real>* psi, const Vector& factors) {
-    Vector twice;
-    Vector values;
-    S::template shuffle<Source>(twice, factors, factors);
-    S::load(values, psi);
-    S::store(psi, values * twice);
   }
 };
 

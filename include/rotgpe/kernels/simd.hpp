@@ -134,7 +134,21 @@ struct Simd {
     store(to + complex_lanes, pairs);
   }
 
+  /// Multiplies `lanes` complex numbers by as many real ones.
+  [[gnu::always_inline]] static void scale_points(std::complex<Real>* points, const Vector& factors) {
+    Vector twice;
+    Vector values;
+    shuffle<low_twice>(twice, factors, factors);
+    load(values, points);
+    store(points, values * twice);
+    shuffle<high_twice>(twice, factors, factors);
+    load(values, points + complex_lanes);
+    store(points + complex_lanes, values * twice);
+  }
+
  private:
+  static constexpr int low_twice(int i) { return i / 2; }
+  static constexpr int high_twice(int i) { return i / 2 + complex_lanes; }
   static constexpr int even_lane(int i) { return 2 * point_in_lane(i); }
   static constexpr int odd_lane(int i) { return even_lane(i) + 1; }
   static constexpr int low_pairs(int i) { return lane_of_point(i / 2) + i % 2 * lanes; }
