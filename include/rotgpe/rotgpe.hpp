@@ -16,6 +16,7 @@
 #include <rotgpe/operators/dipolar.hpp>
 #include <rotgpe/operators/equation.hpp>
 #include <rotgpe/operators/function_potential.hpp>
+#include <rotgpe/operators/lab_units.hpp>
 #include <rotgpe/operators/losses.hpp>
 #include <rotgpe/operators/mixtures.hpp>
 #include <rotgpe/operators/nonlinearities.hpp>

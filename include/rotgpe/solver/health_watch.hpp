@@ -125,9 +125,10 @@ class HealthWatch {
     pass_kick(engine, rest);
   }
 
-  /// After a step that had no flows, and ended at `time`.
-  void count_whole_step(const MethodOutline& method, T time) {
-    time_ = sample_time_ = time;
+  /// After a step that had no flows.
+  void count_whole_step(const MethodOutline& method, T t, T h) {
+    time_ = sample_time_ = t + h;
+    record_.motion.add_drift(h);
     record_.drifts += method.transforms_per_step / 2;
     record_.moved = true;
   }
@@ -234,7 +235,7 @@ class HealthWatch {
   [[gnu::cold]] void judge_steps(Health& now, const MethodOutline& method, bool at_edge) const {
     constexpr double margin = 3;  // a fraction this much below a limit is taken to matter too
     const double fraction = (at_edge ? limits_.edge_mass : limits_.spectral_tail) / margin;
-    if (step_ == 0 || std::pow(margin * tolerance_, 2) < fraction) return;
+    if (step_ == 0 || method.kicks.empty() || std::pow(margin * tolerance_, 2) < fraction) return;
     const auto step = static_cast<double>(step_);
     const auto since_origin = [&](T time) { return static_cast<double>(std::abs(time - origin_)); };
     const bool outruns = outruns_trap(method, record_.frequencies, step);

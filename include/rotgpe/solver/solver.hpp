@@ -80,7 +80,7 @@ class Solver {
   using T = Time<Real>;
 
  public:
-  static constexpr int order = M::order;
+  static constexpr int order = detail::Damped<E> ? std::min<int>(M::order, 4) : M::order;
   static constexpr int transforms_per_step = M::transforms_per_step;
 
   // A template, or clang 14 would also take braced options for a method.

@@ -181,7 +181,7 @@ class Stepper {
     void whole_step(T t, T h) override {
       if (pass == Pass::rehearsal) return;
       stepper.engine_.whole_step(t, h);
-      if (is_watched()) stepper.watch_->count_whole_step(stepper.method_, t + h);
+      if (is_watched()) stepper.watch_->count_whole_step(stepper.method_, t, h);
     }
 
     void pass_drift(T duration, Kick<T>* samples) {
