@@ -7,6 +7,7 @@ file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${include_dir} ${include_di
 add_library(rotgpe_headers_alone OBJECT EXCLUDE_FROM_ALL)
 set_target_properties(rotgpe_headers_alone PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(rotgpe_headers_alone PRIVATE rotgpe::rotgpe)
+target_precompile_headers(rotgpe_headers_alone PRIVATE <Eigen/Core>) # which would take most of the time
 foreach(component IN LISTS rotgpe_OPTIONAL_COMPONENTS)
   if(TARGET rotgpe::${component})
     target_link_libraries(rotgpe_headers_alone PRIVATE rotgpe::${component})
