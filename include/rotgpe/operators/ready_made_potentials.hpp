@@ -6,7 +6,9 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <limits>
 #include <rotgpe/operators/nonlinearities.hpp>
+#include <rotgpe/space/grid.hpp>
 
 namespace rotgpe {
 namespace detail {
@@ -28,17 +30,68 @@ struct GaussianBeam {
   T height;
   T curvature;  // 1 / width^2
   Point<Dim, T> centre;
+  std::array<T, 2> periods{};  // 0 for an axis that does not wrap
+
+  struct Factor {
+    T value = 0;
+    T slope = 0;
+  };
 
   [[nodiscard]] const Point<Dim, T>& beam_centre() const { return centre; }
+  [[nodiscard]] bool wraps() const { return periods[0] > 0 || periods[1] > 0; }
+
+  /// The sum of exp(-curvature d^2 / 2) over the distances d from the centre's images along axis l. The
+  /// nearest image alone would leave a kink half a period away. Terms below `faintest` in the exponent are
+  /// left out.
+  [[nodiscard]] Factor along(int l, T offset,
+                             T faintest = 2 * std::log(std::numeric_limits<T>::epsilon())) const {
+    Factor sum;
+    const auto add = [&](T distance) {
+      const T exponent = -curvature / 2 * distance * distance;
+      if (exponent < faintest) return false;
+      const T term = std::exp(exponent);
+      sum.value += term;
+      sum.slope -= curvature * distance * term;
+      return term > 0;
+    };
+    const T period = periods[slot(l)];
+    const T nearest = period > 0 ? std::remainder(offset, period) : offset;
+    if (!add(nearest) || period == 0) return sum;
+    for (const T step : {period, -period}) {
+      for (T distance = nearest + step; add(distance);) distance += step;
+    }
+    return sum;
+  }
 
   T operator()(const Point<Dim, T>& x) const {
+    if (wraps()) return height * factor(0, x).value * factor(1, x).value;
     return height * std::exp(-curvature / 2 * in_plane<Dim, T>(x - centre).squaredNorm());
   }
 
   [[nodiscard]] Point<Dim, T> gradient(const Point<Dim, T>& x) const {
-    return -curvature * (*this)(x)*in_plane<Dim, T>(x - centre);
+    if (!wraps()) return -curvature * (*this)(x)*in_plane<Dim, T>(x - centre);
+    const std::array factors{factor(0, x), factor(1, x)};
+    Point<Dim, T> slope = Point<Dim, T>::Zero();
+    for (int l = 0; l < plane_dimension<Dim>; ++l)
+      slope[l] = height * factors[slot(l)].slope * factors[slot(1 - l)].value;
+    return slope;
+  }
+
+ private:
+  [[nodiscard]] Factor factor(int l, const Point<Dim, T>& x) const {
+    return l < Dim ? along(l, x[l] - centre[l]) : Factor{1, 0};
   }
 };
+
+/// The box's lengths along the first two axes, or 0 for one that is missing or has walls.
+template <int Dim, RealScalar Real>
+std::array<long double, 2> periods_in_plane(const Grid<Dim, Real>& grid) {
+  std::array<long double, 2> periods{};
+  for (int l = 0; l < plane_dimension<Dim>; ++l) {
+    if (grid.axis(l).basis == Basis::fourier) periods[slot(l)] = 2 * grid.axis(l).half_width;
+  }
+  return periods;
+}
 
 }  // namespace detail
 
@@ -141,6 +194,23 @@ class GaussianStirrer {
         path_(std::move(path)),
         rotation_(detail::require_plane<Dim>(rotation)) {}
 
+  /// The same beam, summed over its images in the grid's periodic box: where it leaves, it comes back in on
+  /// the other side. Axes with walls do not wrap. The box must not turn.
+  template <RealScalar GridReal>
+  [[nodiscard]] GaussianStirrer periodic(const Grid<Dim, GridReal>& grid) const {
+    GaussianStirrer wrapped = *this;
+    wrapped.periods_ = detail::periods_in_plane(grid);
+    if (!wrapped.is_periodic()) {
+      detail::reject("the grid has ", grid, ", but a periodic stirrer needs a periodic axis across the beam");
+    }
+    for (const long double period : wrapped.periods_) {
+      if (period > 0 && width_ > period)
+        detail::reject("the stirrer's width is ", width_, ", but must be at most the box's length, ", period);
+    }
+    if (!rotation_.is_at_rest()) wrapped.require_turnable();
+    return wrapped;
+  }
+
   [[nodiscard]] const Rotation<Real>& rotation() const { return rotation_; }
 
   template <RealScalar T>
@@ -153,7 +223,23 @@ class GaussianStirrer {
     return frozen_at(t).gradient(x);
   }
 
-  /// For the library's own use: the path is evaluated once for many points.
+  // For the library's own use.
+
+  void require_turnable() const {
+    if (!is_periodic()) return;
+    detail::reject(
+        "a periodic stirrer's images would not turn with the box, so the rotation and the state's angle must "
+        "be 0");
+  }
+
+  template <RealScalar GridReal>
+  void require_box(const Grid<Dim, GridReal>& grid) const {
+    if (!is_periodic() || periods_ == detail::periods_in_plane(grid)) return;
+    detail::reject("a periodic stirrer is used on ", grid,
+                   ", but must be in the box that periodic() was given, and without rotation");
+  }
+
+  /// The path is evaluated once for many points.
   template <RealScalar T>
   [[nodiscard]] detail::GaussianBeam<Dim, T> frozen_at(T t) const {
     const Centre now = path_(static_cast<Real>(t));
@@ -165,16 +251,21 @@ class GaussianStirrer {
         detail::reject("the stirrer's centre[", l, "] is ", coordinate, " at t = ", t,
                        ", but must be finite");
       }
+      const T period = beam.periods[detail::slot(l)] = static_cast<T>(periods_[detail::slot(l)]);
       beam.centre[l] = static_cast<T>(coordinate);
+      if (period > 0) beam.centre[l] = std::remainder(beam.centre[l], period);  // health looks for it there
     }
     return beam;
   }
 
  private:
+  [[nodiscard]] bool is_periodic() const { return periods_[0] > 0 || periods_[1] > 0; }
+
   std::function<long double(long double)> height_;
   Real width_;
   std::function<Centre(Real)> path_;
   Rotation<Real> rotation_;
+  std::array<long double, 2> periods_{};
 };
 
 /// V = strength r^4 / 4, where r is the distance from the axis of rotation, or |x| in one dimension.

@@ -118,14 +118,18 @@ class LatticePart final : public PointwisePart<Dim, Real, OpticalLattice<Dim, Ow
   Buffer<T> phases_;
 };
 
-/// A round Gaussian about the beam's centre in xi.
+/// A round Gaussian about the beam's centre in xi, or its sum over the images in a box at rest.
 template <int Dim, RealScalar Real, RealScalar Own>
 class StirrerPart final : public PointwisePart<Dim, Real, GaussianStirrer<Dim, Own>> {
   using T = Time<Real>;
 
  public:
   StirrerPart(const GaussianStirrer<Dim, Own>& stirrer, const Grid<Dim, Real>& grid)
-      : PointwisePart<Dim, Real, GaussianStirrer<Dim, Own>>(stirrer, grid), sum_(grid) {}
+      : PointwisePart<Dim, Real, GaussianStirrer<Dim, Own>>(stirrer, grid), sum_(grid) {
+    stirrer.require_box(grid);
+  }
+
+  void require_turnable() const override { this->potential().require_turnable(); }
 
   void prepare(const TurnedKick<Dim, T>& kick) override {
     // A factor below epsilon^2 is none, which also keeps products clear of slow subnormal numbers.
@@ -134,13 +138,11 @@ class StirrerPart final : public PointwisePart<Dim, Real, GaussianStirrer<Dim, O
     for (const auto& sample : kick.samples()) {
       const auto beam = this->potential().frozen_at(sample.pose.time);
       const Point<Dim, T> centre = image(transposed(sample.pose.turn), beam.centre);
-      sum_.add(
-          sample.weight * beam.height, true, [&](int l, const T* xi, Index count, std::complex<T>* factors) {
-            for (Index j = 0; j < count; ++j) {
-              const T exponent = l == 2 ? 0 : -beam.curvature / 2 * (xi[j] - centre[l]) * (xi[j] - centre[l]);
-              factors[j] = exponent < faintest ? 0 : std::exp(exponent);
-            }
-          });
+      sum_.add(sample.weight * beam.height, true,
+               [&](int l, const T* xi, Index count, std::complex<T>* factors) {
+                 for (Index j = 0; j < count; ++j)
+                   factors[j] = l == 2 ? 1 : beam.along(l, xi[j] - centre[l], faintest).value;
+               });
     }
   }
 
