@@ -126,7 +126,8 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
 
 /// Multiplies every component by (z / sqrt(|z|^2 + core^2))^charge for each position, with z the complex
 /// distance from it in the original coordinates, conjugated for a negative charge. In three dimensions the
-/// vortices are straight lines. The cores take away some mass.
+/// vortices are straight lines. The cores take away some mass. A gas that fills a periodic box needs
+/// imprint_periodic_vortices().
 template <int Dim, RealScalar Real>
 requires(Dim > 1) void imprint_vortices(State<Dim, Real>& state, const std::vector<Point<2>>& positions,
                                         double core, int charge = 1) {
