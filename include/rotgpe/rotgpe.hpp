@@ -5,9 +5,12 @@
 #include <rotgpe/analysis/aliasing.hpp>
 #include <rotgpe/analysis/fields.hpp>
 #include <rotgpe/analysis/health.hpp>
+#include <rotgpe/analysis/kinetic_spectra.hpp>
+#include <rotgpe/analysis/momentum_distribution.hpp>
 #include <rotgpe/analysis/observables.hpp>
 #include <rotgpe/analysis/resample.hpp>
 #include <rotgpe/analysis/value_at.hpp>
+#include <rotgpe/analysis/vortex_tracker.hpp>
 #include <rotgpe/analysis/vortices.hpp>
 #include <rotgpe/compiled.hpp>
 #include <rotgpe/damping/thermal.hpp>
@@ -30,5 +33,6 @@
 #include <rotgpe/solver/solver.hpp>
 #include <rotgpe/stationary/ground_state.hpp>
 #include <rotgpe/stationary/imaginary_time.hpp>
+#include <rotgpe/stationary/periodic_vortices.hpp>
 #include <rotgpe/stationary/starts.hpp>
 #include <rotgpe/terms/dispersion.hpp>

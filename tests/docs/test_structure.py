@@ -25,6 +25,7 @@ def public_names(header):
         elif line.startswith("}  // namespace"):
             namespaces.pop()
         elif namespaces and "detail" not in "".join(namespaces) and re.match(r"[\w\[]", line):
+            line = re.sub(r"^requires\(.*?\) ", "", line)
             if not line.startswith(("template", "requires")) and (found := DECLARATION.search(line)):
                 yield next(name for name in found.groups() if name)
 
