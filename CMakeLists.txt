@@ -51,11 +51,7 @@ if(ROTGPE_BUILD_TESTS)
   # Few tests run in these precisions, so they take longer to compile than to run.
   get_target_property(rare rotgpe_compiled SOURCES)
   list(FILTER rare INCLUDE REGEX "/(float|long_double)_[^/]*$")
-  set_property(SOURCE ${rare} PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-Og>)
-  # Most of the tests' run time is in the others, so a build that optimises nothing else may optimise them.
-  get_target_property(common rotgpe_compiled SOURCES)
-  list(FILTER common INCLUDE REGEX "/double_[^/]*$")
-  set_property(SOURCE ${common} PROPERTY COMPILE_OPTIONS ${ROTGPE_TEST_CORE_FLAGS})
+  set_property(SOURCE ${rare} PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-Og> $<$<CONFIG:None>:-O0>)
   enable_testing()
   add_subdirectory(tests)
 endif()
