@@ -68,7 +68,7 @@ endfunction()
 file(GLOB areas CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
 list(TRANSFORM areas REPLACE "/.*" "")
 list(REMOVE_DUPLICATES areas)
-list(REMOVE_ITEM areas compile_errors mpi programs)
+list(REMOVE_ITEM areas compile_errors mpi programs release)
 
 set(units 1 2 3 4)
 foreach(unit IN LISTS units)

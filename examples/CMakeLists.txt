@@ -13,7 +13,7 @@ endif()
 
 rotgpe_add_programs(examples rotgpe_example)
 if(ROTGPE_BUILD_TESTS)
-  rotgpe_run_programs(examples ${examples})
+  include(${PROJECT_SOURCE_DIR}/cmake/ExampleTests.cmake)
 endif()
 
 # The examples parse the library once. Compilers keep quiet about precompiled headers, so the tests use none.

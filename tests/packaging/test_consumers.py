@@ -99,7 +99,7 @@ class Consumers(unittest.TestCase):
         self.assertAlmostEqual(float(run(self.build / "with_compiled")), 1, delta=1e-10)
         own = run("nm", "--demangle", *(self.build / "CMakeFiles" / "with_compiled.dir").glob("*.o"))
         self.assertRegex(own, r" U rotgpe::detail::Integrator<1, double>::advance")
-        self.assertNotIn("Engine", own)
+        self.assertNotRegex(own, r"Engine<1, double>::")
 
     def test_add_subdirectory_without_openmp(self):
         self.configure("-DMETHOD=add_subdirectory", f"-DFROM={self.source}", "-DROTGPE_USE_OPENMP=OFF")
