@@ -11,10 +11,10 @@ namespace rotgpe {
 template <int Dim, RealScalar Real = double>
 struct Observables {
   Real mass = 0;
-  Real kinetic_energy = 0;
+  Real kinetic_energy = 0;  ///< with any spin-orbit coupling
   Real potential_energy = 0;
   Real interaction_energy = 0;                                ///< of the nonlinearities and local terms
-  Real coupling_energy = 0;                                   ///< of a Rabi coupling
+  Real coupling_energy = 0;                                   ///< of Rabi, driven and Zeeman terms
   Real rotation_energy = 0;                                   ///< -omega'(t) angular_momentum
   Real energy = 0;                                            ///< the sum of those five
   Real chemical_potential = 0;                                ///< <psi, H psi> / mass
@@ -176,8 +176,8 @@ Observables<Dim, Real> measure_observables(const Model<Dim, Real>& model, const 
 
 }  // namespace detail
 
-/// At the state's time. Costs one forward transform and no full-size array, or with a dispersion two of each;
-/// losses add nothing to the energy.
+/// At the state's time. Costs one forward transform and no full-size array, or with a dispersion or
+/// spin-orbit coupling two of each; losses add nothing to the energy.
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] Observables<Dim, Real> observables(const E& equation, const State<Dim, Real>& state) {
   return detail::measure_observables(detail::Model<Dim, Real>(equation), state);

@@ -76,7 +76,9 @@ class Engine {
 
   /// The flow of the sum of weight A(time) over the samples.
   void drift_at(const Kick<T>& samples) {
-    if (holds_a_drift() && stage_.drift_samples.absorb(samples)) return;
+    if (holds_a_drift() && drifts_commute(stage_.drift_samples, samples) &&
+        stage_.drift_samples.absorb(samples))
+      return;
     if (holds_a_drift()) run_stage();
     stage_.drift_samples = samples;
     stage_.drifts[after_phase].has_samples = true;
@@ -162,6 +164,10 @@ class Engine {
   /// Whether two kicks in a row are the same flow as their sum.
   [[nodiscard]] virtual bool may_merge(const Kick<T>& /*first*/, const Kick<T>& /*second*/) const {
     return false;
+  }
+
+  [[nodiscard]] virtual bool drifts_commute(const Kick<T>& /*first*/, const Kick<T>& /*second*/) const {
+    return true;
   }
 
   /// Whether a kick needs the whole field, with all earlier flows complete.

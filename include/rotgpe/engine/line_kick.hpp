@@ -17,7 +17,7 @@ class LineKick {
         phases_(hamiltonian.setting().sweeper.threads(), hamiltonian.components(),
                 hamiltonian.setting().sweeper.largest_batch()) {
     for (const auto& term : hamiltonian.terms()) {
-      if (term->as_phase()) continue;
+      if (term->as_phase() || term->traits().domain != Domain::points) continue;
       flows_.push_back(term.get());
       has_unsteady_flow_ = has_unsteady_flow_ || !term->traits().steady;
     }

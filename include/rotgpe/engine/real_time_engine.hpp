@@ -9,8 +9,8 @@ namespace rotgpe::detail {
 ///
 /// A Laplacian's drift is a product of commuting factors: F for the first axis and P for the others. So
 ///     D(a) kick D(b) kick D(c) = P(a) [F(a) kick F(b)] [P(b) kick P(c)] F(c),
-/// and each bracket is one sweep. Any other symbol needs all modes at once, and two sweeps: with the
-/// transform U along the other axes,
+/// and each bracket is one sweep. Any other symbol, or a KineticCoupling, needs all modes at once, and two
+/// sweeps: with the transform U along the other axes,
 ///     D(a) kick D(b) = U [F(a)] [U^-1 kick U] [F(b)] U^-1.
 template <int Dim, RealScalar Real>
 class RealTimeEngine final : public Engine<Dim, Real> {
@@ -28,7 +28,8 @@ class RealTimeEngine final : public Engine<Dim, Real> {
       : Engine<Dim, Real>(on, model, threads),
         kick_(hamiltonian()),
         kinetic_(hamiltonian().kinetic()),
-        factorises_(kinetic_.is_laplacian()),
+        coupling_(hamiltonian().kinetic_coupling()),
+        factorises_(!hamiltonian().acts_on(Domain::modes)),
         nonlocal_(hamiltonian().any(&TermTraits::nonlocal)) {
     on.distribution().collectively([&] {
       // Takes the tables' memory.
@@ -49,12 +50,19 @@ class RealTimeEngine final : public Engine<Dim, Real> {
     return kick_.may_merge(first, second);
   }
 
+  /// Matrices that turn commute only at the same time.
+  [[nodiscard]] bool drifts_commute(const Kick<T>& first, const Kick<T>& second) const override {
+    Kick<T> sum = first;
+    return !coupling_ || coupling_->traits().steady || (sum.absorb(second) && sum.samples().size() == 1);
+  }
+
   [[nodiscard]] bool kicks_alone() const override { return nonlocal_; }
 
   void prepare_symbol(const Kick<T>& samples) {
     grid().distribution().collectively([&] {
       turned_drift_.assign(samples, this->frame());
-      kinetic_.prepare_flow(after_phase, turned_drift_, 0);
+      coupling_ ? coupling_->prepare_drift(turned_drift_)
+                : kinetic_.prepare_flow(after_phase, turned_drift_, 0);
     });
   }
 
@@ -66,7 +74,8 @@ class RealTimeEngine final : public Engine<Dim, Real> {
   }
 
   void flow_in_modes(Side side, const Lines<Dim, Real>& psi) const {
-    kinetic_.flow(side, modes_of(psi, components()));
+    const Lines<Dim, Real> modes = modes_of(psi, components());
+    coupling_ ? coupling_->drift(modes) : kinetic_.flow(side, modes);
     restore_from_modes(psi, components());
   }
 
@@ -141,6 +150,7 @@ class RealTimeEngine final : public Engine<Dim, Real> {
 
   LineKick<Dim, Real> kick_;
   KineticTerm<Dim, Real>& kinetic_;
+  KineticCoupling<Dim, Real>* coupling_;
   bool factorises_;
   bool nonlocal_;
   TurnedKick<Dim, T> turned_drift_;

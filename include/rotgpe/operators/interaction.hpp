@@ -103,7 +103,8 @@ concept EdgeLoss = requires(const N& loss, detail::EvaluationScalar<N> value) {
 ///   fixed apply(psi, x, t, out)              writes H(psi), which is the energy's derivative by conj(psi)
 ///   energy(psi, x, t)                  the energy density
 ///   linearise(psi, change, x, t, out)  optional: writes the derivative of H(psi) along `change`
-/// It may declare `static constexpr bool keeps_densities = true`, or `conserves_mass = false`.
+/// It may declare `static constexpr bool keeps_densities = true`, `keeps_magnetisation = true`, or
+/// `conserves_mass = false`.
 template <class N>
 concept LocalTerm = detail::SupportedDimension<N::dimension> &&
     requires(const N& term, std::span<std::complex<detail::EvaluationScalar<N>>> values,
@@ -131,6 +132,9 @@ concept BringsTerm = requires {
 
 template <class N>
 concept KeepsDensities = N::keeps_densities;
+
+template <class N>
+concept KeepsMagnetisation = N::keeps_magnetisation;
 
 template <class N>
 concept ChangesMass = !N::conserves_mass;

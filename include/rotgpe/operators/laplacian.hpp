@@ -19,13 +19,21 @@ concept BringsKineticTerm = requires {
   typename K::template KineticTermOn<double>;
 };
 
+/// A laplacian() and a KineticCoupling, which is made from the operator and a Setting.
+template <class K>
+concept BringsKineticCoupling = requires(const K& kinetic) {
+  { kinetic.laplacian() } -> HasMasses;
+  typename K::template KineticCouplingOn<double>;
+};
+
 }  // namespace detail
 
-/// The kinetic part: k^2 / (2 mass(c)) for component c, or what dispersion() returns. Only the first both
-/// factorises by axis and looks the same in turning coordinates.
+/// The kinetic part: k^2 / (2 mass(c)) for component c, that plus a SpinOrbitCoupling, or what
+/// dispersion() returns. Only the first both factorises by axis and looks the same in turning coordinates.
 template <class K>
 concept KineticOperator = detail::SupportedDimension<K::dimension> &&
-    (detail::HasMasses<K> || detail::BringsKineticTerm<K>)&&requires(const K& kinetic) {
+    (detail::HasMasses<K> || detail::BringsKineticTerm<K> ||
+     detail::BringsKineticCoupling<K>)&&requires(const K& kinetic) {
   { kinetic.components() } -> std::convertible_to<int>;
 };
 

@@ -57,12 +57,14 @@ class CloudMotion {
     const TurnedKick<Dim, T>& kick = hamiltonian.kick();
     for (Tracer<Dim, Real>& tracer : tracers_) {
       tracer.fly(flight, hamiltonian.kinetic().velocity(tracer.component, tracer.k, kick.pose()), grid);
+      if (hamiltonian.has_varying_coupling()) tracer.add_recoil(hamiltonian, grid);
       const PerAxis impulse = hamiltonian.potential().of(tracer.component).impulse(tracer.xi, grid);
       for (std::size_t l = 0; l < slot(Dim); ++l) {
         const T change = impulse[l] + kick.weight * tracer.mean_field_slope[l];
         if (!is_finite(change)) continue;  // if that is so on the grid too, the kick will say so
         tracer.k[l] -= change;
-        raise(clouds_[slot(tracer.component)].gain[l], std::abs(tracer.k[l]) - std::abs(tracer.first_k[l]));
+        raise(clouds_[slot(tracer.component)].gain[l],
+              std::abs(tracer.k[l]) - std::abs(tracer.first_k[l]) + std::abs(tracer.recoil[l]));
       }
     }
     raise_usage(hamiltonian);

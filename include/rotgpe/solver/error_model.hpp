@@ -60,7 +60,8 @@ class ErrorModel {
           if (wave == waves_.size()) {
             std::array<T, slot(Dim)> k{};
             k[slot(l)] = marginal.axis.wavenumber(j);
-            const T frequency = std::abs(kinetic.symbol(c, k, pose) - kinetic.symbol(c, {}, pose));
+            const T frequency = std::abs(kinetic.symbol(c, k, pose) - kinetic.symbol(c, {}, pose)) +
+                                std::abs(k[slot(l)]) * kinetic.scales(c).coupling_speeds[slot(l)];
             waves_.push_back({is_finite(frequency) ? static_cast<double>(frequency) : 0, 0});
           }
           waves_[wave].share += static_cast<double>(marginal.in_mode[slot(j)] / mass);

@@ -96,16 +96,13 @@ class PhaseProbe {
       add_phases(psi, state.components());
       if (also) also(psi);
       for (int c = 0; c < state.components(); ++c) sums[mass] += sum_of_squares(psi.values(c), psi.size);
-      if (!hamiltonian.has_flows()) return;
-      const Strided<Complex> images = cleared(images_.of(psi.thread), state.components(), psi.size);
-      hamiltonian.apply_others(Domain::points, psi, images, unsteady_terms);
-      for (int c = 0; c < state.components(); ++c)
-        sums[where_the_mass_is] += sum_of_squares(images[c], psi.size);
+      if (hamiltonian.has_flows()) add_others(hamiltonian, Domain::points, psi);
     });
     if (engine.has_unsteady_symbol()) {
       sweeper.read_lines(modes_, 0, [&](const Line<Dim, Real>& modes) {
         hamiltonian.write_phases(Domain::modes, modes, phases_.of(modes.thread), all_terms);
         add_phases(modes, state.components());
+        if (hamiltonian.kinetic_coupling()) add_others(hamiltonian, Domain::modes, modes);
       });
     }
     const std::span<long double> total = sums_.total();
@@ -116,6 +113,13 @@ class PhaseProbe {
     return engine.size_beyond_terms(kick) +
            std::sqrt(total[where_the_mass_is] / total[mass] +
                      outskirts * total[everywhere] / static_cast<long double>(state.grid().size()));
+  }
+
+  void add_others(const Hamiltonian<Dim, Real>& hamiltonian, Domain domain, const Line<Dim, Real>& psi) {
+    const Strided<Complex> images = cleared(images_.of(psi.thread), hamiltonian.components(), psi.size);
+    hamiltonian.apply_others(domain, psi, images, unsteady_terms);
+    for (int c = 0; c < hamiltonian.components(); ++c)
+      sums_.of(psi.thread)[where_the_mass_is] += sum_of_squares(images[c], psi.size);
   }
 
   void add_phases(const Line<Dim, Real>& psi, int components) {

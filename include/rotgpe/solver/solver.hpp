@@ -65,16 +65,16 @@ class Solver {
                 "or Splitting<Prk6>");
   static_assert(!M::needs_rkn || E::properties.phase_only || detail::Damped<E>,
                 "rotgpe: this splitting loses its order under a loss or a Rabi coupling, a local term or a "
-                "dispersion; use "
-                "Splitting<Prk6>, Splitting<Rkn4> or Splitting<KahanLi8>");
-  static_assert(
-      !detail::NeedsLaplacian<M> || detail::HasLaplacian<E>,
-      "rotgpe: Bbk loses its order under a dispersion; use the default method, or Cfqm<Cf6_6, Prk6>");
-  static_assert(
-      !M::needs_potential_commutator || !detail::HasLaplacian<E> || detail::Damped<E> ||
-          (E::properties.steady && E::properties.commutes_with_potentials),
-      "rotgpe: Bbk loses its sixth order under a Rabi coupling, or an interaction that depends on time "
-      "or turns; use the default method, Splitting<Prk6> or Cfqm<Cf6_6, Prk6>");
+                "dispersion; use Splitting<Prk6>, Splitting<Rkn4> or Splitting<KahanLi8>. So it does under "
+                "spin exchange, spin-orbit coupling and a driven coupling");
+  static_assert(!detail::NeedsLaplacian<M> || detail::HasLaplacian<E>,
+                "rotgpe: Bbk loses its order under a dispersion or spin-orbit coupling; use the default "
+                "method, or Cfqm<Cf6_6, Prk6>");
+  static_assert(!M::needs_potential_commutator || !detail::HasLaplacian<E> || detail::Damped<E> ||
+                    (E::properties.steady && E::properties.commutes_with_potentials),
+                "rotgpe: Bbk loses its sixth order under a Rabi coupling, a spin term, or an interaction "
+                "that depends on time "
+                "or turns; use the default method, Splitting<Prk6> or Cfqm<Cf6_6, Prk6>");
 
   static constexpr int Dim = E::dimension;
   using T = Time<Real>;

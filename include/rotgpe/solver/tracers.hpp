@@ -20,6 +20,7 @@ struct Tracer {
   PerAxis first_k{};
   PerAxis mean_field_slope{};  ///< grad f at its start
   T nonlinear_energy = 0;      ///< |n f'(n)| there
+  PerAxis recoil{};            ///< a bound on what couplings have added to k, in either direction
 
   /// It stays between the grid's outermost points.
   void fly(T duration, const PerAxis& velocity, const Grid<Dim, Real>& grid) {
@@ -30,6 +31,25 @@ struct Tracer {
         place = std::remainder(place, 2 * T{axis.half_width});
       if (std::abs(place) > axis.half_width) k[slot(l)] = -k[slot(l)];
       xi[l] = std::clamp(static_cast<Real>(place), axis.coordinate(0), axis.coordinate(axis.points - 1));
+    }
+  }
+
+  /// A coupling M(x) exerts a force of at most |grad M|, in a direction that depends on the spinor. This adds
+  /// that of the prepared kick, by a difference towards the box's centre.
+  void add_recoil(const Hamiltonian<Dim, Real>& hamiltonian, const Grid<Dim, Real>& grid) {
+    constexpr Real cells = 0.25;  // within a tenth for any wave that the grid resolves
+    std::array<std::complex<Real>, most_components> here;
+    std::array<std::complex<Real>, most_components> change;
+    hamiltonian.write_column(xi, component, here.data(), varying_couplings);
+    for (int l = 0; l < Dim; ++l) {
+      if (grid.axis(l).points == 1) continue;
+      const Real way = cells * grid.axis(l).spacing();
+      Point<Dim, Real> beside = xi;
+      beside[l] += xi[l] < 0 ? way : -way;
+      hamiltonian.write_column(beside, component, change.data(), varying_couplings);
+      for (std::size_t c = 0; c < slot(hamiltonian.components()); ++c) change[c] -= here[c];
+      const T size = std::sqrt(sum_of_squares(change.data(), hamiltonian.components())) / way;
+      recoil[slot(l)] += std::copysign(size, hamiltonian.kick().weight);
     }
   }
 };

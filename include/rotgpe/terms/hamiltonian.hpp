@@ -14,6 +14,7 @@ using TermChoice = bool (*)(const TermTraits&);
 constexpr bool all_terms(const TermTraits& /*traits*/) { return true; }
 constexpr bool terms_between_points(const TermTraits& traits) { return traits.between_points; }
 constexpr bool linear_terms(const TermTraits& traits) { return traits.linear; }
+constexpr bool varying_couplings(const TermTraits& traits) { return traits.linear && traits.between_points; }
 constexpr bool unsteady_terms(const TermTraits& traits) { return !traits.steady; }
 constexpr bool nonlinear_terms(const TermTraits& traits) {
   return !traits.linear && traits.energy != no_energy;
@@ -37,15 +38,20 @@ class Hamiltonian {
         phases_(setting_.template scratch<Real>(components())) {
     sweeper.grid().distribution().collectively([&] {
       TermList<Dim, Real> list = model.terms(setting_);
+      coupling_ = list.kinetic_coupling.get();
+      const auto speeds = coupling_ ? coupling_->speeds() : std::array<T, slot(Dim)>{};
       // Not make_unique, which takes long to compile for each type.
       add(TermPointer(kinetic_ = list.kinetic ? list.kinetic.release()
-                                              : new LaplacianTerm<Dim, Real>(list.masses, setting_)));
+                                              : new LaplacianTerm<Dim, Real>(list.masses, setting_, speeds)));
+      if (coupling_) add(std::move(list.kinetic_coupling));
       add(TermPointer(potential_ = new PotentialTerm<Dim, Real>(std::move(list.potentials), list.masses,
                                                                 std::move(list.potential_checks), setting_)));
       add(TermPointer(cubic_ = new CubicTerm<Dim, Real>(std::move(list.couplings), setting_)));
       for (TermPointer& term : list.others) {
         if (term->as_phase()) other_phases_.push_back(term->as_phase());
         has_flows_ = has_flows_ || term->as_phase() == nullptr;
+        has_varying_coupling_ =
+            has_varying_coupling_ || (!term->as_phase() && varying_couplings(term->traits()));
         add(std::move(term));
       }
     });
@@ -67,11 +73,16 @@ class Hamiltonian {
 
   [[nodiscard]] const std::vector<TermPointer>& terms() const { return terms_; }
   [[nodiscard]] KineticTerm<Dim, Real>& kinetic() const { return *kinetic_; }
+  /// Null if there is none.
+  [[nodiscard]] KineticCoupling<Dim, Real>* kinetic_coupling() const { return coupling_; }
   [[nodiscard]] const PotentialTerm<Dim, Real>& potential() const { return *potential_; }
   [[nodiscard]] const CubicTerm<Dim, Real>& cubic() const { return *cubic_; }
 
   /// Whether a term at the points is no phase, and so has a flow of its own in each kick.
   [[nodiscard]] bool has_flows() const { return has_flows_; }
+
+  /// Whether one of them is linear and a function of x, and so hands out momentum.
+  [[nodiscard]] bool has_varying_coupling() const { return has_varying_coupling_; }
 
   [[nodiscard]] bool any(bool TermTraits::*trait) const {
     for (const TermPointer& term : terms_) {
@@ -133,6 +144,18 @@ class Hamiltonian {
     }
   }
 
+  /// Writes a column of the matrix of the chosen terms at one point, which are linear and no phases.
+  void write_column(Point<Dim, Real> xi, int component, Complex* column, TermChoice chosen) const {
+    Complex zero = 0;
+    Complex one = 1;
+    std::array<Complex*, most_components> unit;
+    for (int c = 0; c < components(); ++c) unit[slot(c)] = c == component ? &one : &zero;
+    const Real along = std::exchange(xi[Dim - 1], Real(0));
+    apply_others(Domain::points,
+                 {.axis = Dim - 1, .size = 1, .origin = xi, .xi = &along, .fields = unit.data()},
+                 cleared<Complex>({column, 1}, components(), 1), chosen);
+  }
+
   /// out += H(psi).
   void apply(Domain domain, const Line<Dim, Real>& psi, Strided<Complex> out,
              TermChoice chosen = all_terms) const {
@@ -170,10 +193,12 @@ class Hamiltonian {
   Scratch<Real> phases_;
   std::vector<TermPointer> terms_;
   KineticTerm<Dim, Real>* kinetic_ = nullptr;
+  KineticCoupling<Dim, Real>* coupling_ = nullptr;
   PotentialTerm<Dim, Real>* potential_ = nullptr;
   CubicTerm<Dim, Real>* cubic_ = nullptr;
   std::vector<const PhaseTerm<Dim, Real>*> other_phases_;
   bool has_flows_ = false;
+  bool has_varying_coupling_ = false;
 };
 
 }  // namespace rotgpe::detail

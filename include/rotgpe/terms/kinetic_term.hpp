@@ -20,7 +20,8 @@ class KineticTerm : public PhaseTerm<Dim, Real> {
   struct Scales {
     PerAxis masses{};  ///< those of a Laplacian with the same curvature at the wavenumbers of a typical cloud
     T mass = 1;        ///< their mean, over the plane of rotation
-    PerAxis bandwidths{};  ///< the range of E along each axis of the grid
+    PerAxis bandwidths{};       ///< the range of E along each axis of the grid
+    PerAxis coupling_speeds{};  ///< those of a KineticCoupling, which the bandwidths and top_speed() include
   };
 
   struct Minimum {

@@ -12,19 +12,22 @@ class LaplacianTerm final : public KineticTerm<Dim, Real> {
   using PerAxis = typename KineticTerm<Dim, Real>::PerAxis;
 
  public:
-  [[gnu::cold]] LaplacianTerm(const std::vector<T>& masses, const Setting<Dim, Real>& setting)
+  [[gnu::cold]] LaplacianTerm(const std::vector<T>& masses, const Setting<Dim, Real>& setting,
+                              const PerAxis& coupling_speeds = {})
       : KineticTerm<Dim, Real>(setting, Domain::axis_modes, true), sweeper_(setting.sweeper) {
     for (int l = 0; l < Dim; ++l)
       axes_[slot(l)].energies = Buffer<Real>(setting.components * setting.grid().points()[slot(l)]);
     for (int c = 0; c < setting.components; ++c) {
-      typename KineticTerm<Dim, Real>::Scales scales{.mass = masses[slot(c)]};
+      typename KineticTerm<Dim, Real>::Scales scales{.mass = masses[slot(c)],
+                                                     .coupling_speeds = coupling_speeds};
       const auto energy_of = [&](T k) { return k * k / (2 * scales.mass); };
       for (int l = 0; l < Dim; ++l) {
         const Axis<Real> axis = sweeper_.transform(l).axis();
         for (Index j = 0; j < axis.points; ++j)
           axes_[slot(l)].energies[c * axis.points + j] = static_cast<Real>(energy_of(axis.wavenumber(j)));
         scales.masses[slot(l)] = scales.mass;
-        scales.bandwidths[slot(l)] = energy_of(axis.highest_wavenumber());
+        scales.bandwidths[slot(l)] =
+            energy_of(axis.highest_wavenumber()) + coupling_speeds[slot(l)] * axis.highest_wavenumber();
       }
       this->set_scales(c, scales);
     }
@@ -74,7 +77,9 @@ class LaplacianTerm final : public KineticTerm<Dim, Real> {
 
   [[nodiscard]] PerAxis top_speed(int component, const PerAxis& band,
                                   const Pose<Dim, T>& pose) const override {
-    return velocity(component, band, pose);
+    PerAxis speed = velocity(component, band, pose);
+    for (std::size_t l = 0; l < speed.size(); ++l) speed[l] += this->scales(component).coupling_speeds[l];
+    return speed;
   }
 
  private:

@@ -5,6 +5,7 @@
 #include <rotgpe/terms/coupling_term.hpp>
 #include <rotgpe/terms/cubic_term.hpp>
 #include <rotgpe/terms/dipolar_term.hpp>
+#include <rotgpe/terms/kinetic_coupling.hpp>
 #include <rotgpe/terms/kinetic_term.hpp>
 #include <rotgpe/terms/loss_terms.hpp>
 #include <rotgpe/terms/pointwise_term.hpp>
@@ -20,12 +21,25 @@ template <int Dim, RealScalar Real>
 struct TermList {
   using T = Time<Real>;
 
-  std::vector<T> masses;                            ///< of a Laplacian
-  std::unique_ptr<KineticTerm<Dim, Real>> kinetic;  ///< or else
+  std::vector<T> masses;                                         ///< of a Laplacian
+  std::unique_ptr<KineticTerm<Dim, Real>> kinetic;               ///< or else
+  std::unique_ptr<KineticCoupling<Dim, Real>> kinetic_coupling;  ///< beside a Laplacian
   std::vector<PotentialList<Dim, Real>> potentials;
   std::vector<std::function<void(T)>> potential_checks;
   std::vector<std::function<T(int, int, T)>> couplings;
   std::vector<std::unique_ptr<Term<Dim, Real>>> others;
+
+  template <KineticOperator K>
+  void add_kinetic(const K& given, const Setting<Dim, Real>& setting) {
+    if constexpr (HasMasses<K>) {
+      for (int c = 0; c < setting.components; ++c) masses[slot(c)] = static_cast<T>(given.mass(c));
+    } else if constexpr (BringsKineticCoupling<K>) {
+      add_kinetic(given.laplacian(), setting);
+      kinetic_coupling = std::make_unique<typename K::template KineticCouplingOn<Real>>(given, setting);
+    } else {
+      kinetic = std::make_unique<typename K::template KineticTermOn<Real>>(given, setting);
+    }
+  }
 
   /// The adapters of the public concepts. An operator of several kinds gets each. A new kind needs no line
   /// here: it is a LocalTerm, or it names its own Term.
@@ -77,7 +91,7 @@ class Model {
   [[nodiscard]] const Rotation<long double>& rotation() const { return rotation_; }
 
   [[nodiscard]] Setting<Dim, Real> setting(const Sweeper<Dim, Real>& sweeper) const {
-    return {sweeper, components_, tables_};
+    return {sweeper, components_, tables_, !rotation_.is_at_rest()};
   }
 
   /// They hold copies of the operators.
@@ -94,11 +108,8 @@ class Model {
   [[gnu::cold]] static void list(const void* erased, const Setting<Dim, Real>& setting,
                                  TermList<Dim, Real>& terms) {
     const E& equation = *static_cast<const E*>(erased);
-    using K = std::remove_cvref_t<decltype(equation.kinetic())>;
-    if constexpr (!HasMasses<K>)
-      terms.kinetic = std::make_unique<typename K::template KineticTermOn<Real>>(equation.kinetic(), setting);
+    terms.add_kinetic(equation.kinetic(), setting);
     for (int c = 0; c < setting.components; ++c) {
-      if constexpr (HasMasses<K>) terms.masses[slot(c)] = static_cast<Time<Real>>(equation.kinetic().mass(c));
       for_each_potential(equation.potential(), c, setting.components,
                          [&](const auto& leaf) { terms.potentials[slot(c)].add(leaf, setting.grid()); });
     }

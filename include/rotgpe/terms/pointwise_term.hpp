@@ -25,9 +25,9 @@ class PointwiseTerm final : public Term<Dim, Real> {
 
  public:
   PointwiseTerm(N term, const Setting<Dim, Real>& setting)
-      : Term<Dim, Real>(setting,
-                        {.between_points = true,
-                         .mixes_components = setting.components > 1 && !properties_of<N>.phase_only}),
+      : Term<Dim, Real>(setting, {.between_points = true,
+                                  .mixes_components = setting.components > 1 && !properties_of<N>.phase_only,
+                                  .keeps_magnetisation = KeepsMagnetisation<N>}),
         term_(std::move(term)),
         work_(setting.sweeper.threads(), work_values, setting.components) {}
 

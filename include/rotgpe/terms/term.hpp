@@ -37,6 +37,7 @@ struct TermTraits {
   bool nonlocal = false;          ///< it reads the whole field, and is then asked for lines of the last axis
   bool between_points = false;    ///< it may be applied on lines that are not the grid's
   bool mixes_components = false;  ///< it moves mass from one to another
+  bool keeps_magnetisation = false;  ///< even so: it commutes with turns of the spin about the third axis
 };
 
 /// What a term is made for. The sweeper outlives it.
@@ -45,6 +46,7 @@ struct Setting {
   const Sweeper<Dim, Real>& sweeper;
   int components;
   const SharedCache* tables;  ///< of the equation, if it has any
+  bool turns;                 ///< whether the equation rotates
 
   [[nodiscard]] const Grid<Dim, Real>& grid() const { return sweeper.grid(); }
 
