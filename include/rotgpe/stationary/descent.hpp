@@ -20,6 +20,9 @@ class Descent {
   Descent(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, T time,
           const GroundStateOptions& options)
       : model_(model), options_(options), functional_(grid, model, time, options, effort_) {
+    // No valid magnetisation is as large as the stand-in for none.
+    grid.distribution().require_same("magnetisation",
+                                     options.magnetisation.value_or(options.mass * model.components()));
     require_slow_rotation(functional_);
     require_bounded_dispersion(functional_);
     wells_ = find_wells(functional_);
@@ -210,7 +213,8 @@ class Descent {
     T weighted = 0;
     for (int c = 0; c < functional_.components(); ++c) {
       const T mu = diagnostics.of(c).mu;
-      weighted += functional_.mass(c) * mu;
+      const bool differs = functional_.constraints().holds_magnetisation();
+      weighted += (differs ? diagnostics.of(c).share * functional_.total_mass() : functional_.mass(c)) * mu;
       result.component_chemical_potentials.push_back(static_cast<Real>(mu));
     }
     result.energy = static_cast<Real>(diagnostics.energy);

@@ -12,7 +12,9 @@ void require_slow_rotation(Functional<Dim, Real>& functional) {
   using T = Time<Real>;
   const Hamiltonian<Dim, Real>& hamiltonian = functional.hamiltonian();
   const T speed = std::abs(functional.speed());
-  if (speed == 0 || !hamiltonian.kinetic().is_laplacian() || functional.has_remainder()) return;
+  if (speed == 0 || !hamiltonian.kinetic().is_laplacian() || functional.has_remainder() ||
+      functional.couplings().varies())
+    return;
   for (int c = 0; c < functional.components(); ++c) {
     if (!hamiltonian.potential().of(c).is_quadratic()) continue;
     constexpr int y = 1 % Dim;

@@ -1,19 +1,19 @@
 #pragma once
 
 #include <numeric>
-#include <rotgpe/stationary/options.hpp>
-#include <rotgpe/terms/field_operator.hpp>
+#include <rotgpe/stationary/constraints.hpp>
+#include <rotgpe/stationary/linear_couplings.hpp>
 #include <rotgpe/terms/rotation_term.hpp>
 
 namespace rotgpe::detail {
 
-/// The energy of an equation frozen at one time, in the original coordinates, and its mass constraints.
+/// The energy of an equation frozen at one time, in the original coordinates, and its constraints.
 ///     H psi = (K + U + R + f[psi]) psi + G[psi].
 /// K = (p - m Omega e_z x x)^2 / (2 m) has the kinetic energy, -Omega L_z, and m Omega^2 r^2 / 2, which makes
-/// it positive; a dispersion is shifted to a least value of 0. U = V - m Omega^2 r^2 / 2 is stored once. R is
-/// the linear coupling between different components, and U holds its diagonal. f is the mean field of the
-/// nonlinear terms, and G what they do beyond that. Fields hold all components, one after the other. All that
-/// touches a field is collective.
+/// it positive; a dispersion, or the lowest branch under spin-orbit coupling, is shifted to a least value of
+/// 0. U = V - m Omega^2 r^2 / 2 is stored once. R is the linear coupling between different components, and U
+/// holds its diagonal. f is the mean field of the nonlinear terms, and G what they do beyond that. Fields
+/// hold all components, one after the other. All that touches a field is collective.
 ///
 /// A sine basis does not diagonalise the momentum. But a rotating cloud is stationary only if it keeps clear
 /// of walls in its plane, so K then takes those axes as periodic.
@@ -39,16 +39,19 @@ class Functional {
         effort_(effort) {
     hamiltonian_.set_clock({time, 0});
     for (int c = 0; c < components(); ++c) minima_.push_back(hamiltonian_.kinetic().remove_minimum(c));
+    if (auto* coupling = hamiltonian_.kinetic_coupling()) {
+      const auto lowest = coupling->remove_minimum();
+      for (auto& minimum : minima_) minimum = {lowest.energy, lowest.k};
+    }
     if (speed_ != 0) add_rotation();
     for (const auto& term : hamiltonian_.terms()) {
       if (term->traits().linear) continue;
       has_remainder_ = has_remainder_ || !term->as_phase();
       is_cubic_ = is_cubic_ && term.get() == &hamiltonian_.cubic();
-      exchanges_mass_ = exchanges_mass_ || term->traits().mixes_components;
     }
-    read_couplings();
+    couplings_ = LinearCouplings<Dim, Real>(operator_);
     tabulate();
-    grid.distribution().collectively([&] { set_masses(options); });
+    grid.distribution().collectively([&] { set_constraints(options); });
   }
 
   [[nodiscard]] const Hamiltonian<Dim, Real>& hamiltonian() const { return hamiltonian_; }
@@ -69,22 +72,24 @@ class Functional {
   /// Whether G is there.
   [[nodiscard]] bool has_remainder() const { return has_remainder_; }
 
-  /// Whether R or G joins the components, so that only the total mass is fixed.
-  [[nodiscard]] bool exchanges_mass() const { return exchanges_mass_; }
+  [[nodiscard]] const Constraints<T>& constraints() const { return constraints_; }
+  [[nodiscard]] const LinearCouplings<Dim, Real>& couplings() const { return couplings_; }
+
+  /// Whether the components share their mass, as they do if any term joins them.
+  [[nodiscard]] bool exchanges_mass() const { return constraints_.shares_mass(); }
 
   /// Whether H is a real Laplacian and acts on each component apart. Then the lowest state is real and has no
   /// nodes.
   [[nodiscard]] bool is_real() const {
-    return speed() == 0 && !exchanges_mass_ && !has_remainder_ && kinetic().is_laplacian();
+    return speed() == 0 && !exchanges_mass() && !has_remainder_ && !hamiltonian_.acts_on(Domain::modes);
   }
 
   /// The component's mass; where mass is exchanged, an equal share of the total.
-  [[nodiscard]] T mass(int component) const { return masses_[slot(component)]; }
-  [[nodiscard]] T total_mass() const { return std::accumulate(masses_.begin(), masses_.end(), T(0)); }
+  [[nodiscard]] T mass(int component) const { return constraints_.mass(component); }
+  [[nodiscard]] T total_mass() const { return constraints_.total_mass(); }
 
-  /// The weights of |psi_d|^2 in f_c, and of psi_d in (H psi)_c.
+  /// The weight of |psi_d|^2 in f_c.
   [[nodiscard]] T cubic(int c, int d) const { return hamiltonian_.cubic().coupling(c, d); }
-  [[nodiscard]] Complex coupling(int c, int d) const { return couplings_[slot(Index{d} * components() + c)]; }
 
   /// False if the nonlinearities are certainly repulsive.
   [[nodiscard]] bool may_attract() const { return !is_cubic_within(0, std::numeric_limits<T>::max()); }
@@ -125,7 +130,7 @@ class Functional {
   /// components, then mean the same under either constraint.
   template <std::size_t N>
   requires(N > 0) [[nodiscard]] Integrals<N> pooled(Integrals<N> integrals) const {
-    if (!exchanges_mass_) return integrals;
+    if (!exchanges_mass()) return integrals;
     std::array<T, N> mean{};
     for (const auto& of_component : integrals) {
       for (std::size_t k = 0; k < N; ++k) mean[k] += of_component[k] / static_cast<T>(components());
@@ -133,22 +138,21 @@ class Functional {
     return Integrals<N>(integrals.size(), mean);
   }
 
-  /// Re <a, b>, pooled.
-  Integrals<1> overlap(const Complex* a, const Complex* b) {
-    return pooled(integrate<1>([&](int /*c*/, Index begin, Index end) {
-      return std::array{dot(reinterpret_cast<const Real*>(a + begin),
-                            reinterpret_cast<const Real*>(b + begin), 2 * (end - begin))};
-    }));
+  /// Integral k of each component.
+  template <std::size_t N>
+  requires(N > 0) [[nodiscard]] static std::vector<T> column(const Integrals<N>& integrals, std::size_t k) {
+    std::vector<T> values(integrals.size());
+    for (std::size_t c = 0; c < values.size(); ++c) values[c] = integrals[c][k];
+    return values;
   }
 
+  /// Re <a, b>, pooled.
+  Integrals<1> overlap(const Complex* a, const Complex* b) { return pooled(own_overlaps(a, b)); }
+
   void normalise(Complex* psi) {
-    const Integrals<1> masses = overlap(psi, psi);
-    for (int c = 0; c < components(); ++c) {
-      if (masses[slot(c)][0] > 0) continue;
-      reject("component ", c, " of the start has mass 0, but must have some to be scaled to ", mass(c));
-    }
+    const std::vector<T> factors = constraints_.scales(column(own_overlaps(psi, psi), 0));
     for_ranges([&](int c, Index begin, Index end) {
-      const T factor = std::sqrt(mass(c) / masses[slot(c)][0]);
+      const T factor = factors[slot(c)];
       for (Index i = begin; i < end; ++i) psi[i] = Complex(factor * widened(psi[i]));
     });
   }
@@ -171,11 +175,15 @@ class Functional {
     for_ranges([&](int /*c*/, Index begin, Index end) {
       for (Index i = begin; i < end; ++i) out[i] += u[i] * in[i];
     });
-    if (exchanges_mass_) add_exchange(1, in, out);
+    add_exchange(1, in, out);
   }
+
+  /// Whether R is there.
+  [[nodiscard]] bool has_exchange() const { return has_exchange_; }
 
   /// out += weight R in.
   void add_exchange(Real weight, const Complex* in, Complex* out) {
+    if (!has_exchange_) return;
     const Scratch<Complex> scratch = hamiltonian_.setting().template scratch<Complex>(components());
     sweeper().read_lines(in, Dim - 1, [&](const Line<Dim, Real>& line) {
       const Strided<Complex> images = cleared(scratch.of(line.thread), components(), line.size);
@@ -183,7 +191,8 @@ class Functional {
       for (int c = 0; c < components(); ++c) {
         Complex* sum = operator_.on_line(out, line)[c];
         for (Index j = 0; j < line.size; ++j)
-          sum[j] += weight * (images[c][j] - coupling(c, c).real() * line.values(c)[j]);
+          sum[j] += weight *
+                    (images[c][j] - couplings_.diagonal(c, line.number * line.size + j) * line.values(c)[j]);
       }
     });
   }
@@ -212,6 +221,13 @@ class Functional {
   }
 
  private:
+  Integrals<1> own_overlaps(const Complex* a, const Complex* b) {
+    return integrate<1>([&](int /*c*/, Index begin, Index end) {
+      return std::array{dot(reinterpret_cast<const Real*>(a + begin),
+                            reinterpret_cast<const Real*>(b + begin), 2 * (end - begin))};
+    });
+  }
+
   [[nodiscard]] bool is_cubic_within(T least, T most) const {
     for (int c = 0; c < components(); ++c) {
       for (int d = 0; d < components(); ++d) {
@@ -232,24 +248,6 @@ class Functional {
     hamiltonian_.add(std::move(rotation));
   }
 
-  /// The matrix of the linear terms that are no phases, from what they make of each unit vector at one point.
-  void read_couplings() {
-    const std::size_t count = slot(components());
-    couplings_.resize(count * count);
-    const Real origin = 0;
-    for (std::size_t d = 0; d < count; ++d) {
-      std::vector<Complex> unit(count);
-      std::vector<Complex*> fields(count);
-      for (std::size_t c = 0; c < count; ++c) fields[c] = &unit[c];
-      unit[d] = 1;
-      const Line<Dim, Real> point{
-          .size = 1, .origin = Point<Dim, Real>::Zero(), .xi = &origin, .fields = fields.data()};
-      hamiltonian_.apply_others(Domain::points, point, {&couplings_[d * count], 1}, linear_terms);
-      for (std::size_t c = 0; c < d; ++c)
-        exchanges_mass_ = exchanges_mass_ || couplings_[d * count + c] != Complex{};
-    }
-  }
-
   void tabulate() {
     potential_ = field<Real>();
     sweeper().read_lines(field<Complex>().data(), Dim - 1, [&](const Line<Dim, Real>& line) {
@@ -261,7 +259,8 @@ class Functional {
           const T x = speed_ * line.origin[0];
           const T y = speed_ * (Dim == 2 ? line.xi[j] : line.origin[1 % Dim]);
           const T centrifugal = (masses[1 % slot(Dim)] * x * x + masses[0] * y * y) / 2;
-          u[c][j] += static_cast<Real>(coupling(c, c).real() + minima_[slot(c)].energy - centrifugal);
+          u[c][j] += static_cast<Real>(couplings_.diagonal(c, line.number * line.size + j) +
+                                       minima_[slot(c)].energy - centrifugal);
         }
         if (find_non_finite(u[c], line.size) < line.size) throw NonFiniteError(static_cast<double>(time_));
       }
@@ -271,7 +270,7 @@ class Functional {
   /// Moves the part of `images` that lies along psi into f: for each component, or for all if they share
   /// their mass. Starts and preconditioners then see any term's mean field.
   void move_mean_field(const Line<Dim, Real>& psi, Strided<Complex> images, Strided<Real> f) const {
-    const int group = exchanges_mass_ ? components() : 1;
+    const int group = exchanges_mass() ? components() : 1;
     for (int first = 0; first < components(); first += group) {
       for (Index j = 0; j < psi.size; ++j) {
         T overlap = 0;
@@ -289,15 +288,23 @@ class Functional {
     }
   }
 
-  void set_masses(const GroundStateOptions& options) {
-    masses_.assign(slot(components()), static_cast<T>(options.mass / components()));
-    if (options.component_masses.empty()) return;
-    if (exchanges_mass_) {
-      reject(
-          "component_masses is given, but a Rabi coupling, or a local term without keeps_densities, fixes "
-          "only the total: give mass instead");
+  /// A linear coupling at the points counts by its values, since it may be switched off at this time.
+  void set_constraints(const GroundStateOptions& options) {
+    for (int c = 0; c < components(); ++c) has_exchange_ = has_exchange_ || couplings_.exchange(c) > 0;
+    bool mixes = has_exchange_;
+    bool turns_spin = has_exchange_;
+    for (const auto& term : hamiltonian_.terms()) {
+      const TermTraits& traits = term->traits();
+      if (!traits.mixes_components || (traits.linear && traits.domain == Domain::points)) continue;
+      mixes = true;
+      turns_spin = turns_spin || !traits.keeps_magnetisation;
     }
-    masses_.assign(options.component_masses.begin(), options.component_masses.end());
+    if (options.magnetisation && turns_spin) {
+      reject(
+          "magnetisation is given, but the equation must conserve it: leave out the linear couplings between "
+          "components, and give a local term that conserves it keeps_magnetisation = true");
+    }
+    constraints_ = Constraints<T>(options, components(), mixes);
   }
 
   void run_ranges(FunctionRef<void(int, Index, Index, int)> body) {
@@ -327,12 +334,12 @@ class Functional {
   Hamiltonian<Dim, Real>& hamiltonian_;
   Effort& effort_;
   std::vector<typename KineticTerm<Dim, Real>::Minimum> minima_;
-  std::vector<Complex> couplings_;  // column by column
+  LinearCouplings<Dim, Real> couplings_;
   Buffer<Real> potential_;
-  std::vector<T> masses_;
+  Constraints<T> constraints_;
   bool is_cubic_ = true;
   bool has_remainder_ = false;
-  bool exchanges_mass_ = false;
+  bool has_exchange_ = false;
 };
 
 }  // namespace rotgpe::detail

@@ -123,7 +123,7 @@ class ImaginaryFlow {
 
   /// exp(-step R / 2), to the order of the splitting.
   void exchange() {
-    if (!functional_.exchanges_mass()) return;
+    if (!functional_.has_exchange()) return;
     std::copy_n(current_.psi, work_.size(), work_.data());
     functional_.add_exchange(static_cast<Real>(-step_ / 4), current_.psi, work_.data());
     functional_.add_exchange(static_cast<Real>(-step_ / 2), work_.data(), current_.psi);

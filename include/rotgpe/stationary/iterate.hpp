@@ -26,7 +26,7 @@ struct Iterate {
     functional.apply_kinetic(psi, linear.data());
     const auto kinetic = functional.overlap(psi, linear.data());
     functional.add_pointwise(psi, linear.data());
-    const auto integrals = evaluate(psi);
+    const auto integrals = functional.pooled(evaluate(psi));
     constexpr T epsilon = std::numeric_limits<Real>::epsilon();
     diagnostics.kinetic_energy = diagnostics.scale = diagnostics.energy_noise = 0;
     for (int c = 0; c < functional.components(); ++c) {
@@ -46,11 +46,11 @@ struct Iterate {
   /// Positions in the result of evaluate().
   enum Integral : std::size_t { mass, linear_part, nonlinear_part, along_psi, along_gradient };
 
-  /// Updates f, the energy and mu from psi and `linear`. The last two integrals are Re <direction, psi> and
-  /// Re <direction, H psi>.
+  /// Updates f, the energy and mu from psi and `linear`. The integrals are each component's own, and the last
+  /// two are Re <direction, psi> and Re <direction, H psi>.
   typename Functional<Dim, Real>::template Integrals<5> evaluate(const Complex* direction) {
     diagnostics.interaction_energy = functional.write_nonlinearity(psi, f.data(), remainder.data());
-    auto integrals = functional.pooled(functional.template integrate<5>(
+    auto integrals = functional.template integrate<5>(
         [direction, u = psi, a = linear.data(), g = f.data(),
          rest = remainder.size() > 0 ? remainder.data() : nullptr](int /*c*/, Index begin, Index end) {
           std::array<T, 5> sums{};
@@ -64,16 +64,21 @@ struct Iterate {
             sums[along_psi] += overlap;
             sums[along_gradient] += real_product(widened(direction[i]), widened(a[i])) + g[i] * overlap;
           }
-          for (Index i = begin; rest != nullptr && i < end; ++i)
+          for (Index i = begin; rest != nullptr && i < end; ++i) {
+            sums[nonlinear_part] += real_product(widened(u[i]), widened(rest[i]));
             sums[along_gradient] += real_product(widened(direction[i]), widened(rest[i]));
+          }
           return sums;
-        }));
+        });
     diagnostics.energy = diagnostics.interaction_energy;
+    std::vector<T> overlaps = functional.column(integrals, nonlinear_part);
     for (std::size_t c = 0; c < integrals.size(); ++c) {
-      const auto& sums = integrals[c];
-      diagnostics.energy += sums[linear_part];
-      diagnostics.components[c].mu = (sums[linear_part] + sums[nonlinear_part]) / sums[mass];
+      diagnostics.energy += integrals[c][linear_part];
+      overlaps[c] += integrals[c][linear_part];
     }
+    const std::vector<T> mu =
+        functional.constraints().multipliers(overlaps, functional.column(integrals, mass));
+    for (std::size_t c = 0; c < mu.size(); ++c) diagnostics.components[c].mu = mu[c];
     return integrals;
   }
 

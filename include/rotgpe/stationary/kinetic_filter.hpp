@@ -23,8 +23,15 @@ class KineticFilter {
         symbols_(hamiltonian_.setting().template scratch<Real>(functional.components())) {}
 
   /// Multiplies by about 1 / (1 + K / shift), with a shift for each component. Under rotation, a symmetric
-  /// product of such factors for the two axes of the plane stands in for it, or a dispersion's alone.
+  /// product of such factors for the two axes of the plane stands in for it, or that of the terms on all
+  /// modes alone.
   void smooth(Complex* field, const std::vector<T>& shifts) {
+    if (const auto* coupling = hamiltonian_.kinetic_coupling()) {
+      return functional_.with_transforms([&](FieldOperator<Dim, Real>& fields) {
+        fields.multiplier().across(field,
+                                   [&](const Lines<Dim, Real>& modes) { coupling->smooth(modes, shifts); });
+      });
+    }
     const bool by_axes = hamiltonian_.kinetic().is_laplacian();
     const int first_in_modes = !by_axes ? Dim : turns_ ? 2 : 1;
     const auto shift_on = [&](const Line<Dim, Real>& line, int c) {
@@ -52,7 +59,7 @@ class KineticFilter {
     });
   }
 
-  /// Multiplies by exp(-duration K); under rotation, by its Strang splitting.
+  /// Multiplies by exp(-duration K); under rotation or a KineticCoupling, by its Strang splitting.
   void decay(Complex* field, T duration) {
     const auto over = [](T time) {
       return [time](Symbol& symbol, const Line<Dim, Real>& /*line*/, int /*component*/) {
@@ -62,15 +69,36 @@ class KineticFilter {
     const bool by_axes = hamiltonian_.kinetic().is_laplacian();
     if (!by_axes && !turns_) return across(field, over(duration));
     if (!by_axes) across(field, over(duration / 2));
+    decay_coupling(field, static_cast<Real>(duration / 2));
     if (turns_) along(field, 1, over(duration / 2));
     for (int l = 0; l < (by_axes ? Dim : 1); ++l) {
       if (!turns_ || l != 1) along(field, l, over(duration));
     }
     if (turns_) along(field, 1, over(duration / 2));
+    decay_coupling(field, static_cast<Real>(duration / 2));
     if (!by_axes) across(field, over(duration / 2));
   }
 
  private:
+  /// exp(-tau S) to the order of the splitting, as u - tau (S u - S psi / 2) with u = psi - tau S psi / 2.
+  void decay_coupling(Complex* field, Real tau) {
+    const auto* coupling = hamiltonian_.kinetic_coupling();
+    if (!coupling) return;
+    const auto step = [&](const Line<Dim, Real>& line, Strided<Complex> out) {
+      coupling->apply(line, out);
+      for (int c = 0; c < functional_.components(); ++c) {
+        for (Index j = 0; j < line.size; ++j) line.values(c)[j] += tau * (out[c][j] *= Real(-0.5));
+      }
+      coupling->apply(line, out);
+      for (int c = 0; c < functional_.components(); ++c) {
+        for (Index j = 0; j < line.size; ++j) out[c][j] = line.values(c)[j] - tau * out[c][j];
+      }
+    };
+    functional_.with_transforms([&](FieldOperator<Dim, Real>& fields) {
+      fields.multiplier().across(field, [&](const Lines<Dim, Real>& modes) { fields.replace(modes, step); });
+    });
+  }
+
   void multiply(Domain domain, const Lines<Dim, Real>& modes, Shaping shape) const {
     for (Index i = 0; i < modes.batch.count; ++i) {
       const Line<Dim, Real> line = modes[i];

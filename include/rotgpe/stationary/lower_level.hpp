@@ -110,9 +110,7 @@ class LowerLevel {
     const Grid<Dim, Real>& grid = functional_.grid();
     const Index first = grid.slab().start * (grid.size() / grid.points()[0]);
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      T exchange = 0;
-      for (int d = 0; d < functional_.components(); ++d)
-        exchange += d == c ? 0 : std::abs(functional_.coupling(c, d));
+      const T exchange = functional_.couplings().exchange(c);
       for (Index i = begin; i < end; ++i) {
         if (height(i) >= exchange) continue;
         const auto place = static_cast<double>(first + i + c * (grid.size() - grid.local_size()));

@@ -7,7 +7,7 @@
 
 namespace rotgpe::detail {
 
-/// Preconditioned conjugate gradients on the spheres of fixed mass, after X. Antoine, A. Levitt and Q. Tang,
+/// Preconditioned conjugate gradients under the Constraints, after X. Antoine, A. Levitt and Q. Tang,
 /// J. Comput. Phys. (2017). It holds 4.5 fields beside the state. An iteration costs four
 /// transforms, and under rotation two more along one axis; the line search needs none, because the linear
 /// part of H psi moves with psi.
@@ -188,44 +188,51 @@ class Minimiser {
     for (const auto& part : functional_.overlap(residual, z)) with_previous += part[0];
     precondition();
     enum : std::size_t { psi_psi, psi_z, psi_p, residual_z, residual_p };
-    const auto products =
-        functional_.pooled(functional_.template integrate<5>([&](int /*c*/, Index begin, Index end) {
-          std::array<T, 5> sums{};
-          for (Index i = begin; i < end; ++i) {
-            const auto value = widened(psi[i]);
-            const auto gradient = widened(residual[i]);
-            sums[psi_psi] += squared_modulus(value);
-            sums[psi_z] += real_product(value, widened(z[i]));
-            sums[psi_p] += real_product(value, widened(p[i]));
-            sums[residual_z] += real_product(gradient, widened(z[i]));
-            sums[residual_p] += real_product(gradient, widened(p[i]));
-          }
-          return sums;
-        }));
+    const auto products = functional_.template integrate<5>([&](int /*c*/, Index begin, Index end) {
+      std::array<T, 5> sums{};
+      for (Index i = begin; i < end; ++i) {
+        const auto value = widened(psi[i]);
+        const auto gradient = widened(residual[i]);
+        sums[psi_psi] += squared_modulus(value);
+        sums[psi_z] += real_product(value, widened(z[i]));
+        sums[psi_p] += real_product(value, widened(p[i]));
+        sums[residual_z] += real_product(gradient, widened(z[i]));
+        sums[residual_p] += real_product(gradient, widened(p[i]));
+      }
+      return sums;
+    });
     T product = 0;
     T old_slope = 0;
-    masses_.clear();
     for (const auto& sums : products) {
       product += sums[residual_z];
       old_slope += sums[residual_p];
-      masses_.push_back(sums[psi_psi]);
     }
     T beta = previous_product_ > 0 ? std::max(T(0), (product - with_previous) / previous_product_) : 0;
     if (beta * old_slope > product / 2) beta = 0;
     previous_product_ = product;
-    lengths_ = functional_.pooled(functional_.template integrate<1>([&](int c, Index begin, Index end) {
-      const auto& sums = products[slot(c)];
-      const auto normal = static_cast<Real>((sums[psi_z] - beta * sums[psi_p]) / sums[psi_psi]);
+    std::vector<T> overlaps = functional_.column(products, psi_z);
+    for (std::size_t c = 0; c < overlaps.size(); ++c) overlaps[c] -= beta * products[c][psi_p];
+    const std::vector<T> normals =
+        functional_.constraints().multipliers(overlaps, functional_.column(products, psi_psi));
+    masses_ = functional_.template integrate<3>([&](int c, Index begin, Index end) {
+      const auto normal = static_cast<Real>(normals[slot(c)]);
       const auto kept = static_cast<Real>(beta);
       for (Index i = begin; i < end; ++i) p[i] = kept * p[i] - z[i] + normal * psi[i];
-      return std::array{sum_of_squares(p + begin, end - begin)};
-    }));
+      return std::array{T(0), T(0), sum_of_squares(p + begin, end - begin)};
+    });
+    for (std::size_t c = 0; c < masses_.size(); ++c) {
+      masses_[c][0] = products[c][psi_psi];
+      masses_[c][1] = 2 * (normals[c] * products[c][psi_psi] - overlaps[c]);
+    }
     return beta * old_slope - product;
   }
 
   /// The line is psi(t) = scale(t) (psi(0) + t direction).
-  [[nodiscard]] T scale(int c, T step) const {
-    return std::sqrt(functional_.mass(c) / (masses_[slot(c)] + step * step * lengths_[slot(c)][0]));
+  [[nodiscard]] std::vector<T> scales(T step) const {
+    std::vector<T> masses(masses_.size());
+    for (std::size_t c = 0; c < masses.size(); ++c)
+      masses[c] = std::max(T(0), masses_[c][0] + step * (masses_[c][1] + step * masses_[c][2]));
+    return functional_.constraints().scales(masses);
   }
 
   Trial move(T from, T to) {
@@ -233,9 +240,11 @@ class Minimiser {
     Complex* linear = current_.linear.data();
     const Complex* p = direction_.data();
     const Complex* linear_p = linear_on_direction();
+    const std::vector<T> before = from == 0 ? std::vector<T>(masses_.size(), 1) : scales(from);
+    const std::vector<T> after = scales(to);
     functional_.for_ranges([&](int c, Index begin, Index end) {
-      const auto kept = static_cast<Real>(scale(c, to) / (from == 0 ? 1 : scale(c, from)));
-      const auto added = static_cast<Real>(scale(c, to) * (to - from));
+      const auto kept = static_cast<Real>(before[slot(c)] > 0 ? after[slot(c)] / before[slot(c)] : 0);
+      const auto added = static_cast<Real>(after[slot(c)] * (to - from));
       for (Index i = begin; i < end; ++i) {
         psi[i] = kept * psi[i] + added * p[i];
         linear[i] = kept * linear[i] + added * linear_p[i];
@@ -246,7 +255,7 @@ class Minimiser {
     for (int c = 0; c < functional_.components(); ++c) {
       const auto& sums = integrals[slot(c)];
       const T mu = diagnostics().of(c).mu;
-      trial.slope += scale(c, to) * (sums[Current::along_gradient] - mu * sums[Current::along_psi]);
+      trial.slope += after[slot(c)] * (sums[Current::along_gradient] - mu * sums[Current::along_psi]);
     }
     return trial;
   }
@@ -255,9 +264,9 @@ class Minimiser {
   /// long before the slope is, so the energy only tells whether a step went over a ridge.
   void search_line(T first_slope) {
     T longest = std::numeric_limits<Real>::max();
-    for (std::size_t c = 0; c < masses_.size(); ++c) {
+    for (const auto& mass : functional_.pooled(masses_)) {
       // A quarter of a radian, so as not to leap out of a metastable state's basin.
-      if (lengths_[c][0] > 0) longest = std::min(longest, std::sqrt(masses_[c] / lengths_[c][0]) / 4);
+      if (mass[2] > 0) longest = std::min(longest, std::sqrt(mass[0] / mass[2]) / 4);
     }
     const T ceiling = diagnostics().energy + diagnostics().energy_noise;
     const auto secant = [](const Trial& a, const Trial& b) {
@@ -299,8 +308,7 @@ class Minimiser {
   Buffer<Complex> direction_;
   Buffer<Complex> work_;
   Buffer<Complex> preconditioned_;
-  std::vector<T> masses_;                  // at the start of the line
-  std::vector<std::array<T, 1>> lengths_;  // |direction|^2
+  std::vector<std::array<T, 3>> masses_;  // of psi(0) + t direction, as polynomials in t
   ResidualGoal<T> goal_;
   bool keep_real_ = false;
   std::vector<bool> moves_;

@@ -40,6 +40,9 @@ struct GroundStateOptions {
   HealthLimits health_limits{};
   /// Called after each iteration, on the calling thread of every rank.
   std::function<void(const GroundStateProgress&)> on_progress{};
+  /// Holds the integral of F_z too, for components m = F, ..., -F and an equation that conserves it. Their
+  /// chemical potentials are then mu + lambda m.
+  std::optional<long double> magnetisation{};
 };
 
 /// A solution of H psi = mu psi at a local minimum of the energy, in the original coordinates (angle 0).
@@ -58,6 +61,22 @@ struct GroundState {  // NOLINT(bugprone-exception-escape): as in an assignment 
 
 namespace detail {
 
+/// Of magnetisation / mass, where one was computed from the other in double.
+inline constexpr long double magnetisation_round_off = 1e-14L;
+
+inline void require_valid_magnetisation(const GroundStateOptions& options, int components) {
+  if (!options.magnetisation) return;
+  if (components == 1) reject("magnetisation is given, but needs an equation with several components");
+  if (!options.component_masses.empty())
+    reject("magnetisation is given, but component_masses fixes it already: give mass instead");
+  const long double spin = (components - 1) / 2.0L;
+  if (std::abs(require_finite("magnetisation", *options.magnetisation)) / options.mass >
+      spin + magnetisation_round_off) {
+    reject("magnetisation is ", *options.magnetisation, ", but its modulus must be at most spin times mass, ",
+           spin * options.mass);
+  }
+}
+
 inline void require_valid(const GroundStateOptions& options, int components) {
   require_positive("mass", options.mass);
   if (options.tolerance) require_positive("tolerance", *options.tolerance);
@@ -65,6 +84,7 @@ inline void require_valid(const GroundStateOptions& options, int components) {
   if (options.starts) require_at_least("starts", *options.starts, 1);
   if (options.time) require_finite("time", *options.time);
   require_valid(options.health_limits);
+  require_valid_magnetisation(options, components);
   const std::vector<double>& masses = options.component_masses;
   if (masses.empty()) return;
   if (masses.size() != slot(components)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <random>
+#include <rotgpe/stationary/branch_waves.hpp>
 #include <rotgpe/stationary/starts.hpp>
 
 namespace rotgpe::detail {
@@ -13,11 +14,14 @@ class SeededStarts {
  public:
   /// Uses `state` as scratch space.
   SeededStarts(Functional<Dim, Real>& functional, Field& state, std::uint64_t seed)
-      : functional_(functional), profile_(functional, state, true), random_(seed) {}
+      : functional_(functional),
+        profile_(functional, state, true),
+        waves_(functional, profile_),
+        random_(seed) {}
 
   /// How many starts are worth trying.
   [[nodiscard]] int count() const {
-    if (!rotates()) return has_one_minimum() ? 1 : planned_shapes() + 2;
+    if (!rotates()) return has_one_minimum() ? 1 : waves_.count() + planned_shapes() + 2;
     const int in_plane = std::min(64, 6 + 2 * static_cast<int>(full_lattice(0)));
     return Dim == 3 ? in_plane / 2 + 1 : in_plane;
   }
@@ -28,8 +32,11 @@ class SeededStarts {
       if (rotates()) return write_rotating(k, state, best);
     }
     profile_.write(state);
+    if (k < waves_.count()) return waves_.imprint(k, state);
+    k -= waves_.count();
     if (k > 0) reshape(k - 1, state);
     if (k % 2 == 0) boost(state);
+    if (k % 2 == 1) waves_.imprint(k / 2, state);
     mix_phases(state);
   }
 
@@ -159,6 +166,7 @@ class SeededStarts {
     for (int c = 0; c < state.components(); ++c) add_lattice(state, c, planned ? k : k / 2);
     ripple(state, functional_.components() > 1 && k % 3 == 2 ? 0.7 : 0.05);
     if (k % 4 != 3) boost(state);
+    if (k % 2 == 1) waves_.imprint(k / 2, state);
     if (Dim == 3 && functional_.may_attract()) gather_along_axis(state);
     mix_phases(state);
   }
@@ -204,6 +212,7 @@ class SeededStarts {
 
   Functional<Dim, Real>& functional_;
   ThomasFermi<Dim, Real> profile_;
+  BranchWaves<Dim, Real> waves_;
   std::mt19937_64 random_;
   double filling_ = 0;  // the latest start's share of the full lattice
   double best_filling_ = 0.6;

@@ -34,6 +34,7 @@ class ThomasFermi {
     }
   }
 
+  [[nodiscard]] T bottom(int component) const { return parts_[slot(component)].bottom; }
   [[nodiscard]] T coupling(int component) const { return parts_[slot(component)].coupling; }
   [[nodiscard]] const Extent<Dim>& extent(int component) const { return parts_[slot(component)].extent; }
 
