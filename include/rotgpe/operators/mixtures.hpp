@@ -27,6 +27,11 @@ to_coupling_matrix(std::string_view name, std::initializer_list<std::initializer
   return matrix;
 }
 
+/// The round-off in a matrix's entries. Long doubles were most likely computed in double.
+template <class Part>
+inline constexpr double hermitian_epsilon =
+    std::numeric_limits<std::conditional_t<std::same_as<Part, float>, float, double>>::epsilon();
+
 /// Allows the round-off that a computed matrix has, and removes it.
 template <EigenDense Matrix>
 CouplingMatrix require_hermitian(std::string_view name, const Matrix& given) {
@@ -46,12 +51,9 @@ CouplingMatrix require_hermitian(std::string_view name, const Matrix& given) {
       largest = std::max(largest, std::abs(matrix(c, d)));
     }
   }
-  // A list of long doubles was most likely computed in double.
-  const long double epsilon =
-      std::numeric_limits<std::conditional_t<std::same_as<Part, float>, float, double>>::epsilon();
   for (Index c = 0; c < matrix.rows(); ++c) {
     for (Index d = c; d < matrix.rows(); ++d) {
-      if (std::abs(matrix(c, d) - std::conj(matrix(d, c))) > 16 * epsilon * largest) {
+      if (std::abs(matrix(c, d) - std::conj(matrix(d, c))) > 16 * hermitian_epsilon<Part> * largest) {
         reject(name, "(", c, ", ", d, ") is ", plain(c, d), ", but must be ",
                std::is_arithmetic_v<typename Matrix::Scalar> ? "equal to" : "the conjugate of", " entry (", d,
                ", ", c, "), ", plain(d, c));

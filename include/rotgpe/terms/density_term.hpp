@@ -41,6 +41,16 @@ Wide relative_density_change(const Line<Dim, Real>& psi, const Line<Dim, Real>& 
   return share;
 }
 
+/// Calls visit(weight, time) for the kick's samples, or visit(weight) once for what does not depend on time.
+template <bool Steady, RealScalar Wide, int Dim, RealScalar T, std::copy_constructible Visit>
+void for_samples(const TurnedKick<Dim, T>& kick, const Visit& visit) {
+  if constexpr (Steady) {
+    visit(kick.weight);
+  } else {
+    for (const auto& sample : kick.samples()) visit(sample.weight, static_cast<Wide>(sample.pose.time));
+  }
+}
+
 /// phi = f(n, t) for every component, with the total density n.
 template <int Dim, RealScalar Real, LocalNonlinearity N>
 class DensityTerm final : public PhaseTerm<Dim, Real> {
@@ -57,7 +67,7 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
     const Strided<Real> work = work_.of(psi.thread);
     const Real* density = total_density(psi, this->components(), work);
     Real* phase = this->components() == 1 ? phases[0] : cleared<Real>({work[1]}, 1, psi.size)[0];
-    for_samples([&](T weight, auto... time) {
+    for_samples<steady, Wide>(this->kick(), [&](T weight, auto... time) {
       for (Index j = 0; j < psi.size; ++j)
         phase[j] +=
             static_cast<Real>(weight) * static_cast<Real>(f_(positive_density<Wide>(density[j]), time...));
@@ -69,7 +79,7 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
   [[nodiscard]] T energy(const Line<Dim, Real>& psi) const override {
     const Real* density = total_density(psi, this->components(), work_.of(psi.thread));
     T sum = 0;
-    for_samples([&](T weight, auto... time) {
+    for_samples<steady, Wide>(this->kick(), [&](T weight, auto... time) {
       for (Index j = 0; j < psi.size; ++j) {
         if (density[j] != 0)
           sum += weight * static_cast<T>(f_.primitive(positive_density<Wide>(density[j]), time...));
@@ -83,7 +93,7 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
                         Strided<Real> phases) const override {
     const Wide step = std::cbrt(std::numeric_limits<Wide>::epsilon());
     const Real* density = total_density(psi, this->components(), work_.of(psi.thread));
-    for_samples([&](T weight, auto... time) {
+    for_samples<steady, Wide>(this->kick(), [&](T weight, auto... time) {
       for (Index j = 0; j < psi.size; ++j) {
         const Wide n = positive_density<Wide>(density[j]);
         const Wide share = relative_density_change(psi, change, this->components(), j, n);
@@ -96,16 +106,7 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
   }
 
  private:
-  /// Calls visit(weight, time), or visit(weight) once if f does not depend on time.
-  template <std::copy_constructible Visit>
-  void for_samples(const Visit& visit) const {
-    if constexpr (TimeDependentNonlinearity<N>) {
-      for (const auto& sample : this->kick().samples())
-        visit(sample.weight, static_cast<Wide>(sample.pose.time));
-    } else {
-      visit(this->kick().weight);
-    }
-  }
+  static constexpr bool steady = !TimeDependentNonlinearity<N>;
 
   N f_;
   Scratch<Real> work_;
