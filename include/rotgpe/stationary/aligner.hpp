@@ -45,7 +45,8 @@ class Aligner {
   static bool may_be_round(Functional<Dim, Real>& functional) {
     const Sweeper<Dim, Real>& sweeper = functional.hamiltonian().setting().sweeper;
     const Axis<Real> first = sweeper.transform(0).axis();
-    if (Dim == 1 || functional.hamiltonian().kinetic_coupling() || first.basis != Basis::fourier ||
+    const auto* coupling = functional.hamiltonian().kinetic_coupling();
+    if (Dim == 1 || (coupling && !coupling->winding()) || first.basis != Basis::fourier ||
         sweeper.transform(1 % Dim).axis().basis != Basis::fourier)
       return false;
     const std::array<T, slot(Dim)> k{first.highest_wavenumber() / 3};

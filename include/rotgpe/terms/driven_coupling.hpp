@@ -169,7 +169,7 @@ class DrivenCoupling {
       using Part = typename Eigen::NumTraits<typename Matrix::Scalar>::Real;
       const Index size = matrix.rows();
       Part defect = 0;
-      Part largest = 0;
+      Part total = 0;
 #pragma GCC unroll 3
       for (Index row = 0; row < size; ++row) {
 #pragma GCC unroll 3
@@ -177,10 +177,11 @@ class DrivenCoupling {
           const std::complex<Part> below = matrix(row, column);
           const std::complex<Part> above = matrix(column, row);
           defect += std::abs(below.real() - above.real()) + std::abs(below.imag() + above.imag());
-          largest = std::max(largest, std::abs(below.real()) + std::abs(below.imag()));
+          total += std::abs(below.real()) + std::abs(below.imag());
         }
       }
-      return is_finite(defect) && defect <= 8 * hermitian_epsilon<Part> * largest;
+      return is_finite(total + defect) &&
+             defect * static_cast<Part>(size * size) <= 8 * hermitian_epsilon<Part> * total;
     }
 
     template <EigenDense Matrix>

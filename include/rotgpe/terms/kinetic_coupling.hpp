@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <rotgpe/terms/term.hpp>
 #include <span>
 #include <vector>
@@ -32,6 +33,10 @@ class KineticCoupling : public Term<Dim, Real> {
   [[nodiscard]] virtual PerAxis speeds() const = 0;
 
   // The rest is for ground states, and needs a clock that is set.
+
+  /// The w for which S commutes with L_z + w f_z, if there is one: 1 for Rashba's coupling, and -1 for
+  /// Dresselhaus's.
+  [[nodiscard]] virtual std::optional<int> winding() const = 0;
 
   /// Among the grid's modes, the lowest eigenstate of E + S + `constant`, which is given column by column.
   /// Unless `against` is 0, only modes that run against it count, and k = 0.

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <rotgpe/terms/kinetic_coupling.hpp>
 #include <rotgpe/terms/matrix_algebra.hpp>
-#include <rotgpe/terms/small_matrix.hpp>
+#include <rotgpe/terms/spin_orbit_branches.hpp>
 
 namespace rotgpe::detail {
 
@@ -111,45 +110,16 @@ class SpinOrbitTerm : public KineticCoupling<Dim, Real> {
     return speeds;
   }
 
-  /// The group velocity vanishes at a minimum, so that lies within |k_l| <= mass |S'_l|. The search goes two
-  /// modes further.
-  [[nodiscard, gnu::cold]] Wave lowest_wave(std::span<const std::complex<T>> constant,
-                                            const PerAxis& against) const final {
-    constexpr T opposite = T(0.99);  // a cosine that leaves room for the grid's spacing
-    const T heaviest = *std::max_element(masses_.begin(), masses_.end());
-    std::array<std::vector<Index>, slot(Dim)> candidates;
-    Index count = 1;
-    for (std::size_t l = 0; l < slot(Dim); ++l) {
-      const Axis<Real> axis = sweeper_.transform(static_cast<int>(l)).axis();
-      const T band = heaviest * turned_[l].norm() + 2 * pi_v<T> / axis.half_width;
-      for (Index j = 0; j < axis.points; ++j) {
-        if (axis.basis == Basis::fourier ? axes_[l].squares[j] <= band * band : j == 0)
-          candidates[l].push_back(j);
-      }
-      count *= std::ssize(candidates[l]);
+  [[nodiscard]] std::optional<int> winding() const final {
+    for (const int w : {0, 1, -1}) {
+      if (branches().commutes_with_turns(w)) return w;
     }
-    Wave best{std::numeric_limits<T>::max()};
-    Wave wave;
-    Matrix sum(this->components());
-    for (Index number = 0; number < count; ++number) {
-      std::array<Index, slot(Dim)> index{};
-      for (std::size_t l = 0, rest = slot(number); l < slot(Dim); rest /= candidates[l++].size()) {
-        index[l] = candidates[l][rest % candidates[l].size()];
-        wave.k[l] = sweeper_.transform(static_cast<int>(l)).axis().basis == Basis::fourier
-                        ? axes_[l].momenta[index[l]]
-                        : 0;
-      }
-      const auto product = [](const PerAxis& a, const PerAxis& b) { return dot(a.data(), b.data(), Dim); };
-      if (-product(wave.k, against) <
-          opposite * std::sqrt(product(wave.k, wave.k) * product(against, against)))
-        continue;
-      write_symbol(index, sum);
-      for (int k = 0; k < std::ssize(constant); ++k)
-        sum(k % this->components(), k / this->components()) += constant[slot(k)];
-      wave.energy = sum.lowest(wave.spinor);
-      if (wave.energy < best.energy) best = wave;
-    }
-    return best;
+    return std::nullopt;
+  }
+
+  [[nodiscard]] Wave lowest_wave(std::span<const std::complex<T>> constant,
+                                 const PerAxis& against) const final {
+    return branches().lowest_wave(constant, against);
   }
 
   Wave remove_minimum() final {
@@ -160,20 +130,7 @@ class SpinOrbitTerm : public KineticCoupling<Dim, Real> {
   }
 
   void smooth(const Lines<Dim, Real>& modes, std::span<const T> shifts) const final {
-    Matrix sum(this->components());
-    std::vector<std::complex<T>> spinor(shifts.size());
-    for (Index i = 0; i < modes.batch.count; ++i) {
-      Line<Dim, Real> line = modes[i];
-      for (Index& j = line.index[0] = 0; j < line.size; ++j) {
-        write_symbol(line.index, sum);
-        for (int c = 0; c < this->components(); ++c) {
-          sum(c, c) += shifts[slot(c)] - minimum_;
-          spinor[slot(c)] = shifts[slot(c)] * modes.scale * widened(line.values(c)[j]);
-        }
-        sum.solve(spinor.data());
-        for (int c = 0; c < this->components(); ++c) line.values(c)[j] = Complex(spinor[slot(c)]);
-      }
-    }
+    branches().smooth(modes, shifts, minimum_);
   }
 
  private:
@@ -245,16 +202,8 @@ class SpinOrbitTerm : public KineticCoupling<Dim, Real> {
     return {{(axes_[0].*table).data(), line.size}, 1, offset};
   }
 
-  /// E + S of one mode, at the clock that is set.
-  void write_symbol(const std::array<Index, slot(Dim)>& index, Matrix& sum) const {
-    sum.clear();
-    T square = 0;
-    for (std::size_t l = 0; l < slot(Dim); ++l) {
-      sum.add(axes_[l].momenta[index[l]], turned_[l]);
-      square += axes_[l].squares[index[l]];
-    }
-    for (int c = 0; c < this->components(); ++c) sum(c, c) += square / (2 * masses_[slot(c)]);
-  }
+  /// At the clock that is set.
+  [[nodiscard]] SpinOrbitBranches<Dim, Real> branches() const { return {sweeper_, turned_, masses_}; }
 
   const Sweeper<Dim, Real>& sweeper_;
   bool turns_;
