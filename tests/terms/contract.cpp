@@ -2,7 +2,7 @@
 // derivative at 0 is -i H. It asks each term by itself, and then their sum as the engine and the observables
 // use it.
 
-#include "terms/sample_terms.hpp"
+#include "terms/spin_support.hpp"
 
 namespace rotgpe::testing::terms::contract {
 
@@ -185,6 +185,43 @@ TEST_CASE("every term's flow, H, energy and linearisation agree") {
   check_every_term<1>(basis);
   check_every_term<2>(basis);
   check_every_term<3>(basis);
+}
+
+/// Spin 1 and spin 2, and two components, whose matrices have a formula of their own.
+template <int Dim>
+void check_spin_terms() {
+  const Grid<Dim> grid = tiny_grid<Dim>(Basis::fourier);
+  const auto kinetic = [](const std::vector<double>& masses) {
+    const auto s = [&](int axis) { return seeded_hermitian(static_cast<int>(masses.size()), axis); };
+    if constexpr (Dim == 1) return Laplacian<1>(masses) + SpinOrbitCoupling<1>({s(0)});
+    if constexpr (Dim == 2) return Laplacian<2>(masses) + SpinOrbitCoupling<2>({s(0), s(1)});
+    if constexpr (Dim == 3) return Laplacian<3>(masses) + SpinOrbitCoupling<3>({s(0), s(1), s(2)});
+  };
+  const auto beams = [](int components) {
+    return driven<Dim>([first = seeded_hermitian(components, 5), second = seeded_hermitian(components, 6)](
+                           const Point<Dim>& x, double t) {
+      return scaled(first, std::cos(x[0] - t)) += scaled(second, x[Dim - 1]);
+    });
+  };
+  const auto of_both = mixture_nonlinearity<2>(
+      [](const auto& n, double t) {
+        return std::array{t * n[1] / (1 + n[0]), t * std::log1p(n[0])};
+      },
+      [](const auto& n, double t) { return t * n[1] * std::log1p(n[0]); });
+  check_contract(Equation(kinetic({1, 2}), trap<Dim>(), beams(2) + of_both), grid);
+  if constexpr (Dim == 2) {
+    check_contract(
+        Equation(kinetic({1, 2, 3}), trap<2>(), beams(3) + SpinExchange<1>(ramp) + Zeeman<1>(0.3, ramp)),
+        grid);
+    check_contract(
+        Equation(equal_masses<2>(5), trap<2>(), SpinExchange<2>(-0.7, ramp) + Zeeman<2>(ramp, 0.4)), grid);
+  }
+}
+
+TEST_CASE("so do those of every term for spinors and mixtures") {
+  check_spin_terms<1>();
+  check_spin_terms<2>();
+  check_spin_terms<3>();
 }
 
 }  // namespace rotgpe::testing::terms::contract
