@@ -171,6 +171,41 @@ TEST_CASE("health expects a thermal cloud at the edge, but no condensate, and no
   CHECK(health(thermal(test_equation<1>(0), warm), vacuum).ok());
 }
 
+TEST_CASE("health sees a potential that aliases under a thermal field, but not the seam of the box") {
+  const auto health_in = [](const auto& potential) {
+    const auto equation = thermal(Equation(Laplacian<1>{}, potential, CubicNonlinearity(2.0)), warm);
+    State state = test_state(cube<1>(40, 8));
+    const Report report = Solver(state.grid(), equation).advance(state, 3.0, Steps{100});
+    CHECK(health(equation, state).is_aliased() == report.health.is_aliased());
+    return report.health;
+  };
+  CHECK(health_in(RotatingQuadraticPotential<1>({1.0}) + OpticalLattice<1>({4.0}, {7.5})).is_aliased());
+  CHECK(health_in(rotating_potential<1>([](const Point<1>& x) { return x[0] * x[0] / 2 + x[0]; })).ok());
+}
+
+TEST_CASE("steps whose own damping would cool the gas are refused") {
+  // At a constant level V, each step of 0.05 takes 1 / 72 of the mass, and the reservoir 0.004.
+  const Grid<1> grid({256}, {512.0});
+  const auto gas =
+      thermal(Equation(Laplacian<1>{}, rotating_potential<1>([](const Point<1>& /*x*/) { return 20.0; })),
+              {.gamma = 0.002, .chemical_potential = 0, .temperature = 1, .cutoff = 0.7});
+  State state(grid, Clock<>{});
+  CHECK_THROWS_WITH(Solver(grid, gas).advance(state, 100.0, Steps{2000}),
+                    mentions("would cool") && mentions("at least 3 times"));
+  CHECK(state.time() == 0);
+}
+
+TEST_CASE("a schedule that fails leaves the last whole thermal step, also without a backup") {
+  const auto strength = [](double t) { return t < 0.63 ? 1.0 : throw std::out_of_range("the table ends"); };
+  const Equation equation(Laplacian<1>{}, RotatingQuadraticPotential<1>({1.0}), CubicNonlinearity(strength));
+  const State start = test_state(cube<1>(32, 5));
+  State state = start;
+  CHECK_THROWS_WITH(
+      Solver(state.grid(), thermal(equation, warm), {.backup_bytes = 0}).advance(state, 1.0, Steps{50}),
+      mentions("table ends"));
+  CHECK(largest_difference(state, evolved(thermal(equation, warm), start, 0.62, 31)) < 1e-13);
+}
+
 TEST_CASE("bad thermal input is refused before anything changes") {
   const auto equation = test_equation<1>(1);
   CHECK_THROWS_WITH(thermal(equation, {.gamma = 0.1, .temperature = 1, .cutoff = 2}),

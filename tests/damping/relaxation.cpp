@@ -78,6 +78,35 @@ TEST_CASE("negative sub-steps that amplify too much are refused, and a tolerance
   refuses(cube<1>(128, 30), Splitting<Gpe4>{});  // by its kick
 }
 
+TEST_CASE("a strong coupling keeps its mass under damping, or the step is refused") {
+  const Grid<1> grid({32}, {6.0});
+  const Equation equation(Laplacian<1>{1.0, 1.0}, RotatingQuadraticPotential<1>({1.0}),
+                          CubicNonlinearity(1.0) + RabiCoupling(100.0, 0.0));
+  const State start = moving_cloud(grid, 2);
+  CHECK(largest_difference(evolved(damped(equation, {.chemical_potential = 0}), start, 0.7, 10),
+                           evolved(equation, start, 0.7, 10, Splitting<Gpe4>{})) < 1e-12);
+  const auto ground = ground_state(grid, equation);
+  const auto relaxing = damped(equation, {.gamma = 0.03, .chemical_potential = ground.chemical_potential});
+  CHECK(std::abs(observables(equation, evolved(relaxing, ground.state, 1, 20)).mass - 1) < 1e-6);
+  CHECK_THROWS_WITH(evolved(damped(equation, {.gamma = 0.5}), start, 0.7, 5), mentions("couplings"));
+  CHECK_THROWS_WITH(evolved(thermal(equation, {.chemical_potential = 0, .cutoff = 3}), start, 0.7, 25),
+                    mentions("couplings"));
+  State state = start;
+  Solver(grid, damped(equation, {.gamma = 0.05})).advance(state, 1.0, Tolerance{1e-3});
+  CHECK(l2_distance(state, evolved(damped(equation, {.gamma = 0.05}), start, 1, 150)) < 3e-3);
+}
+
+TEST_CASE("a kick that is too stiff to hold the mass is refused, and a tolerance avoids it") {
+  const Grid<1> grid({16}, {20.0});
+  const auto relaxing =
+      damped(Equation(Laplacian<1>{}, ZeroPotential<1>(), CubicNonlinearity(10.0)), {.gamma = 1});
+  State state(grid, 0.0, [](const auto& x) { return 1 + 0.01 * std::cos(operators::pi * x[0] / 20); });
+  Solver solver(grid, relaxing);
+  CHECK_THROWS_AS(solver.advance(state, 3.0, Steps{10}), StepSizeError);
+  solver.advance(state, 3.0, Tolerance{1e-2});
+  CHECK(std::abs(observables(relaxing, state).mass - 40.002) < 1e-10);
+}
+
 TEST_CASE("bad damping is refused before anything changes") {
   const auto equation = test_equation<1>(1);
   CHECK_THROWS_WITH(damped(equation, {.gamma = -0.1}), mentions("gamma is -0.1"));

@@ -51,7 +51,7 @@ class AliasingProbe {
                  Marginals<Dim, Real>& marginals, const Complex* field, Index every = 1, Index first = 0) {
     const Grid<Dim, Real>& grid = sweeper.grid();
     const bool has_function = hamiltonian.potential().any(&PotentialSum<Dim, Real>::has_function);
-    if (!has_function && !hamiltonian.any(&TermTraits::between_points)) {
+    if (!has_function && !has_chosen_terms(hamiltonian)) {
       marginals.measure(sweeper, field);
       return {};
     }
@@ -82,7 +82,25 @@ class AliasingProbe {
     return worst;
   }
 
+  /// The same for a thermal field, whose cutoff answers for the nonlinear terms. The others are probed on
+  /// `tapered`.
+  Health measure_thermal(Sweeper<Dim, Real>& sweeper, Hamiltonian<Dim, Real>& hamiltonian,
+                         Marginals<Dim, Real>& marginals, const Complex* field, const Complex* tapered,
+                         Index every = 1, Index first = 0) {
+    chosen_ = varying_couplings;
+    const Health aliased = measure(sweeper, hamiltonian, marginals, tapered, every, first);
+    marginals.measure(sweeper, field);
+    return aliased;
+  }
+
  private:
+  [[nodiscard]] bool has_chosen_terms(const Hamiltonian<Dim, Real>& hamiltonian) const {
+    for (const auto& term : hamiltonian.terms()) {
+      if (chosen_(term->traits())) return true;
+    }
+    return false;
+  }
+
   /// Of the shifted copies, in cells. They are irrational, so no lattice fits both, and below a half, so a
   /// callable that looks up the nearest point of a table finds one.
   static constexpr std::array offsets{Real(1 - std::numbers::phi / 2), Real(std::numbers::sqrt2 / 3)};
@@ -236,10 +254,9 @@ class AliasingProbe {
         const Real inside = std::clamp(*end, line.xi[0], line.xi[last]);
         if (inside != *end && !is_defined(hamiltonian, line, *end)) *end = inside;
       }
-      hamiltonian.write_phases(Domain::points, shifted, phases, terms_between_points);
+      hamiltonian.write_phases(Domain::points, shifted, phases, chosen_);
       if (hamiltonian.has_flows())
-        hamiltonian.apply_others(Domain::points, shifted, cleared(others, components_, line.size),
-                                 terms_between_points);
+        hamiltonian.apply_others(Domain::points, shifted, cleared(others, components_, line.size), chosen_);
       for (int c = 0; c < components_; ++c) {
         hamiltonian.potential().of(c).add_functions(shifted, phases[c]);
         Complex* values = shifted.values(c);
@@ -258,6 +275,7 @@ class AliasingProbe {
   Scratch<Real> reals_;  // each component's phase, the positions, and the phases of a shift
   Scratch<Complex*> values_;
   std::vector<Peak> peaks_;
+  TermChoice chosen_ = terms_between_points;
 };
 
 template <int Dim, RealScalar Real>

@@ -57,8 +57,8 @@ struct Health {
           "): use more points");
     }
     if (cutoff_aliases()) {
-      add(std::setprecision(4), "the cutoff ", cutoff, " aliases on axis ", aliasing_axis,
-          ": use more points, or a cutoff of at most ", largest_cutoff);
+      add(std::setprecision(4), "the cutoff ", cutoff, " aliases: use more points, or a cutoff of at most ",
+          largest_cutoff);
     }
     if (box_too_small()) {
       add("a fraction ", edge_mass, " of ", mass_of(edge_component), " is near the box's edge on axis ",
@@ -108,7 +108,6 @@ inline void keep_worst(Health& worst, const Health& now) {
   if (now.cutoff > 0) {
     worst.cutoff = now.cutoff;
     worst.largest_cutoff = std::max(worst.largest_cutoff, now.largest_cutoff);
-    worst.aliasing_axis = now.aliasing_axis;
   }
 }
 
@@ -132,10 +131,7 @@ Health health_of(const Marginals<Dim, Real>& marginals, const Clock<Time<Real>>&
                  const HealthLimits& limits, const ThermalCloud* cloud = nullptr) {
   Health worst{
       .time = static_cast<double>(clock.time), .limits = limits, .components = marginals.components()};
-  if (cloud)
-    keep_worst(worst, {.aliasing_axis = cloud->cutoff_axis,
-                       .cutoff = cloud->cutoff,
-                       .largest_cutoff = cloud->largest_cutoff});
+  if (cloud) keep_worst(worst, {.cutoff = cloud->cutoff, .largest_cutoff = cloud->largest_cutoff});
   for (int c = 0; c < marginals.components(); ++c) {
     if (!is_finite(marginals.mass(c))) throw NonFiniteError(worst.time);
     for (int l = 0; l < Dim; ++l) {

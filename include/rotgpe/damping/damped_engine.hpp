@@ -215,11 +215,10 @@ class DampedEngine final : public Engine<Dim, Real> {
       hamiltonian().potential().write_phase(sweeper().line(plane_axis, batch, i), 0, 0,
                                             phases + i * batch.length, false);
     const Real exponent = reservoir_.kernel().logistic(batch.lines(0), phases, &flow, size);
-    reservoir_.require_small_gain(exponent, kick.weight);
     if (exponent >= blown_up<Real>)
-      throw StepSizeError(
-          text("rotgpe: under damping the attraction takes the density to infinity within a sub-step at t = ",
-               kick.pose().time, "; take more steps, unless the cloud collapses"));
+      throw StepSizeError(text("rotgpe: damping takes the density to infinity within a sub-step at t = ",
+                               kick.pose().time, "; take more steps, unless the cloud collapses"));
+    reservoir_.require_small_gain(exponent, kick.weight);
     reservoir_.rotate(batch.lines(0), phases, size, kick.pose().time);
   }
 

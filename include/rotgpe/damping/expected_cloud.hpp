@@ -32,9 +32,8 @@ class ExpectedCloud {
       const auto largest = static_cast<double>(share * axis.highest_wavenumber());
       const bool aliases =
           axis.points > 1 && cloud.cutoff > largest * (1 + 2 * std::numeric_limits<Real>::epsilon());
-      if (!aliases || (cloud.largest_cutoff > 0 && cloud.largest_cutoff <= largest)) continue;
-      cloud.largest_cutoff = largest;
-      cloud.cutoff_axis = l;
+      if (aliases && (cloud.largest_cutoff == 0 || largest < cloud.largest_cutoff))
+        cloud.largest_cutoff = largest;
     }
     cloud.at_edges = at_edges();
     return cloud;

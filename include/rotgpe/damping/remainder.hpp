@@ -1,24 +1,27 @@
 #pragma once
 
 #include <rotgpe/damping/reservoir.hpp>
+#include <rotgpe/damping/runge_kutta.hpp>
 #include <rotgpe/space/fourier_multiplier.hpp>
 #include <rotgpe/terms/rotation_term.hpp>
 
 namespace rotgpe::detail {
 
 /// What is neither the kinetic operator nor a phase at the points: R in dphi/dt = ... - (i + gamma) R(phi).
-/// That is each other term G, and if asked the drag gamma Omega L_z that Lagrangian coordinates leave behind:
-///     R = G - Omega L_z gamma / (i + gamma).
+/// Where the flow of a term G runs elsewhere, only its damping is left, and R has gamma G / (i + gamma). So
+/// it is with -Omega L_z, of which Lagrangian coordinates leave the drag gamma Omega L_z.
 template <int Dim, RealScalar Real>
 class Remainder {
   using T = Time<Real>;
   using Complex = std::complex<Real>;
 
  public:
-  Remainder(Engine<Dim, Real>& engine, Real gamma, bool with_drag)
+  /// `flows_elsewhere` is of the terms at the points.
+  Remainder(Engine<Dim, Real>& engine, Real gamma, bool with_drag, bool flows_elsewhere)
       : engine_(engine),
         hamiltonian_(engine.hamiltonian()),
         gamma_(gamma),
+        flows_elsewhere_(flows_elsewhere),
         images_(hamiltonian_.setting().template scratch<Complex>(engine.components())),
         sums_(engine.sweeper().threads(), engine.components()) {
     if (with_drag && Dim > 1 && !engine.frame().rotation.is_at_rest()) {
@@ -54,10 +57,28 @@ class Remainder {
                              [&](const Lines<Dim, Real>& modes) { replace(Domain::axis_modes, modes); });
     if (has_terms(Domain::points)) {
       engine_.sweeper().read_lines(psi, Dim - 1, [&](const Line<Dim, Real>& line) {
-        hamiltonian_.apply_others(Domain::points, line, {out + line.number * line.size, size}, all_terms);
+        const Strided<Complex> images = cleared(images_.of(line.thread), engine_.components(), line.size);
+        hamiltonian_.apply_others(Domain::points, line, images, all_terms);
+        if (flows_elsewhere_) keep_damping(line, images, 1);
+        for (int c = 0; c < engine_.components(); ++c)
+          kernels<Real>().add_scaled(fftw_reals(out + c * size + line.number * line.size), 1,
+                                     fftw_reals(images[c]), 2 * line.size);
       });
     }
     return multiplier_ ? multiplier_->take_count() : 0;
+  }
+
+  /// |R(psi)| / |psi|, from what write() made. Throws if that is too much for a Runge-Kutta step. Collective.
+  T checked_size(const Complex* psi, const Complex* image) const {
+    if (!exists()) return 0;
+    const Index size = engine_.components() * engine_.grid().local_size();
+    std::array<long double, 2> squares{sum_of_squares(psi, size), sum_of_squares(image, size)};
+    engine_.grid().distribution().sum(squares);
+    if (!is_finite(squares[1])) throw NonFiniteError(static_cast<double>(hamiltonian_.kick().pose().time));
+    const T ratio = squares[0] > 0 ? static_cast<T>(std::sqrt(squares[1] / squares[0])) : 0;
+    RungeKutta4::require_within(RungeKutta4::faithful, std::hypot(T(1), gamma_) * ratio,
+                                "the rate of the couplings and local terms");
+    return ratio;
   }
 
   /// For each component, what Re <psi, R(psi)> lacks of <G - Omega L_z> on this process.
@@ -71,22 +92,27 @@ class Remainder {
     return false;
   }
 
+  /// Multiplies G psi by gamma / (i + gamma).
+  void keep_damping(const Line<Dim, Real>& psi, Strided<Complex> images, Real scale) {
+    const Real norm = 1 + gamma_ * gamma_;
+    const Complex share(gamma_ * gamma_ / norm, -gamma_ / norm);
+    for (int c = 0; c < engine_.components(); ++c) {
+      Complex* image = images[c];
+      sums_.of(psi.thread)[c] +=
+          scale / norm * dot(fftw_reals(psi.values(c)), fftw_reals(image), 2 * psi.size);
+      for (Index j = 0; j < psi.size; ++j) image[j] = times(share, image[j]);
+    }
+  }
+
   /// A FourierMultiplier::Change.
   void replace(Domain domain, const Lines<Dim, Real>& modes) {
     const int components = engine_.components();
-    const Real norm = 1 + gamma_ * gamma_;
-    const Complex share(gamma_ * gamma_ / norm, -gamma_ / norm);
     for (Index i = 0; i < modes.batch.count; ++i) {
       const Line<Dim, Real> line = modes[i];
       const Strided<Complex> images = cleared(images_.of(line.thread), components, line.size);
       if (drag_ && domain == Domain::axis_modes) {
         drag_->apply(line, images);
-        for (int c = 0; c < components; ++c) {
-          Complex* image = images[c];
-          sums_.of(line.thread)[c] +=
-              modes.scale / norm * dot(fftw_reals(line.values(c)), fftw_reals(image), 2 * line.size);
-          for (Index j = 0; j < line.size; ++j) image[j] = times(share, image[j]);
-        }
+        keep_damping(line, images, modes.scale);
       }
       hamiltonian_.apply_others(domain, line, images, all_terms);
       for (int c = 0; c < components; ++c)
@@ -98,27 +124,12 @@ class Remainder {
   Engine<Dim, Real>& engine_;
   Hamiltonian<Dim, Real>& hamiltonian_;
   Real gamma_;
+  bool flows_elsewhere_;
   std::optional<RotationTerm<Dim, Real>> drag_;
   TurnedKick<Dim, T> turn_;  // its weight includes the speed
   std::optional<FourierMultiplier<Dim, Real>> multiplier_;
   Scratch<Complex> images_;
   ThreadSums sums_;
-};
-
-/// The classical Runge-Kutta method.
-struct RungeKutta4 {
-  static constexpr std::size_t stages = 4;
-  static constexpr std::array<long double, stages> weights{1.0L / 6, 1.0L / 3, 1.0L / 3, 1.0L / 6};
-  /// Where each stage's slope takes the next.
-  static constexpr std::array<long double, stages> reaches{0.5L, 0.5L, 1, 1};
-
-  /// Throws unless a step times `what`, `size`, is within the half-disc in which the method is stable.
-  static void require_stable(long double size, std::string_view what) {
-    constexpr long double radius = 2.6L;
-    if (size <= radius) return;
-    throw StepSizeError(text("rotgpe: the step times ", what, " is ", std::setprecision(3), size,
-                             ", but at most ", radius, " is stable; take more steps"));
-  }
 };
 
 }  // namespace rotgpe::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rotgpe/damping/remainder.hpp>
+#include <rotgpe/engine/line_kick.hpp>
 
 namespace rotgpe::detail {
 
@@ -8,7 +9,8 @@ namespace rotgpe::detail {
 /// With phi = exp(-(i + gamma) S) chi, it is
 ///     S' = phase - mu,    chi' = -(i + gamma) exp((i + gamma) S) R,
 /// which one Runge-Kutta step solves. A potential, however high, is then exact. The phase depends on S only
-/// through the density, so without R the error has a factor gamma^4.
+/// through the density, so without R the error has a factor gamma^4. The other terms at the points have their
+/// exact flows before and after, as without damping, and leave only their damping in R.
 template <int Dim, RealScalar Real>
 class RungeKuttaKick {
   using T = Time<Real>;
@@ -20,7 +22,8 @@ class RungeKuttaKick {
       : engine_(engine),
         hamiltonian_(engine.hamiltonian()),
         reservoir_(reservoir),
-        remainder_(engine, reservoir.gamma(), with_drag),
+        remainder_(engine, reservoir.gamma(), with_drag, true),
+        flows_(hamiltonian_),
         sums_(engine.sweeper().threads(), Index{2} * engine.components()),
         mus_(slot(engine.components())),
         reals_(hamiltonian_.setting().template scratch<Real>(1)),
@@ -40,11 +43,12 @@ class RungeKuttaKick {
   void prepare(const Kick<T>& kick) {
     const Grid<Dim, Real>& grid = engine_.grid();
     const T k = std::hypot(grid.axis(0).highest_wavenumber(), grid.axis(1 % Dim).highest_wavenumber());
-    RungeKutta4::require_stable(remainder_.prepare(kick, k), "gamma Omega L_z");
+    RungeKutta4::require_within(RungeKutta4::stable, remainder_.prepare(kick, k), "gamma Omega L_z");
   }
 
   /// On the engine's field, with no flow pending. Returns the transforms along one axis. Collective.
   int run(const Kick<T>& kick) {
+    run_flows(kick, before_phase);
     engine_.grid().distribution().collectively([&] {
       hamiltonian_.prepare(kick, Dim - 1);
       prepare(kick);
@@ -54,16 +58,36 @@ class RungeKuttaKick {
       const Complex* phi = k == 0 ? engine_.field() : stage_.data();
       hamiltonian_.read_field(phi);
       if (remainder_.exists()) transforms += remainder_.write(phi, image_.data());
+      if (k == 0) remainder_.checked_size(phi, image_.data());
       write_slope(phi, k == 0);
       for_lines([&](int c, Index start, int thread) { advance(k, c, start, thread); });
     }
     if (reservoir_.holds_mass()) restore_mass();
     engine_.sweeper().bind(engine_.field());
+    run_flows(kick, after_phase);
     return transforms;
   }
 
  private:
   [[nodiscard]] Index line_size() const { return engine_.grid().points().back(); }
+
+  void run_flows(const Kick<T>& kick, Side side) {
+    if (!hamiltonian_.has_flows()) return;
+    engine_.grid().distribution().collectively([&] { flows_.prepare(kick, Dim - 1); });
+    engine_.sweeper().sweep(Dim - 1, [&](const Batch<Real>& batch) {
+      const Lines<Dim, Real> psi{engine_.sweeper(), Dim - 1, batch};
+      side == before_phase ? flows_.apply_leading_flows(psi) : flows_.apply_trailing_flows(psi);
+    });
+  }
+
+  /// The density relaxes at the rate 2 gamma n f'(n), for which f stands here.
+  void require_slow_density(const Real* mean_field, Index size) const {
+    Real largest = 0;
+    for (Index j = 0; j < size; ++j) largest = std::max(largest, std::abs(mean_field[j]));
+    if (is_finite(largest))
+      RungeKutta4::require_within(RungeKutta4::faithful, reservoir_.gamma() * largest,
+                                  "gamma times the mean field");
+  }
 
   /// Calls body(component, start, thread) for each line of the last axis.
   void for_lines(FunctionRef<void(int, Index, int)> body) {
@@ -88,6 +112,7 @@ class RungeKuttaKick {
       if (is_first) hamiltonian_.write_phases(Domain::points, line, linear, linear_terms);
       hamiltonian_.write_phases(Domain::points, line, slope, nonlinear_terms);
       for (int c = 0; c < engine_.components(); ++c) {
+        if (is_first) require_slow_density(slope[c], n);
         kernel_->add_scaled(slope[c], 1, linear[c], n);
         if (!reservoir_.holds_mass()) continue;
         long double* sums = sums_.of(line.thread) + 2 * c;
@@ -169,6 +194,13 @@ class RungeKuttaKick {
     const std::span<long double> total = sums_.total();
     engine_.grid().distribution().sum(total);
     for (std::size_t c = 0; c < mus_.size(); ++c) total[2 * c + 1] = first_sums_[2 * c];
+    for (int c = 0; c < engine_.components(); ++c) {
+      constexpr long double largest_change = 0.01L;  // that of a step with |x| = 1
+      if (first_sums_[2 * slot(c)] == 0 || std::abs(reservoir_.ratio(total.data(), c) - 1) <= largest_change)
+        continue;
+      throw StepSizeError(text("rotgpe: a kick at t = ", hamiltonian_.kick().pose().time,
+                               " is too long to hold the mass; take more steps"));
+    }
     for_lines([&](int c, Index start, int /*thread*/) {
       const auto factor = static_cast<Real>(std::sqrt(reservoir_.ratio(total.data(), c)));
       Complex* values = engine_.field() + start;
@@ -180,6 +212,7 @@ class RungeKuttaKick {
   Hamiltonian<Dim, Real>& hamiltonian_;
   const Reservoir<Dim, Real>& reservoir_;
   Remainder<Dim, Real> remainder_;
+  LineKick<Dim, Real> flows_;
   ThreadSums sums_;  // for each component its mass, and that times its chemical potential
   std::vector<long double> first_sums_;
   std::vector<Real> mus_;  // times the kick's weight

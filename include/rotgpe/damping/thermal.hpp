@@ -65,8 +65,8 @@ requires EquationIn<E, E::dimension>
   return detail::ThermalEquation<E>(std::move(equation), options);
 }
 
-/// The health of a thermal field: whether the cutoff aliases, and the mass at the edge that heat does not
-/// explain.
+/// The health of a thermal field: whether the cutoff or the potential aliases, and the mass at the edge that
+/// heat does not explain.
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 [[nodiscard]] Health health(const detail::ThermalEquation<E>& equation, const State<Dim, Real>& state,
                             const HealthLimits& limits = {}) {
@@ -77,11 +77,18 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
   const std::unique_ptr<detail::Engine<Dim, Real>> engine(
       equation.new_engine(state.grid(), detail::Model<Dim, Real>(equation), 0));
   engine->start(const_cast<std::complex<Real>*>(state.values().data()), state.clock());
-  engine->hamiltonian().set_clock(state.clock());
+  auto& hamiltonian = engine->hamiltonian();
+  state.grid().distribution().collectively([&] {
+    hamiltonian.prepare({state.time(), detail::grid_time(hamiltonian)}, Dim - 1);
+  });
   const std::optional<detail::ThermalCloud> cloud = engine->thermal_cloud();
   detail::Marginals<Dim, Real> marginals(engine->sweeper(), state.components());
-  marginals.measure(engine->sweeper(), state.values().data());
-  return detail::health_of(marginals, state.clock(), limits, cloud ? &*cloud : nullptr);
+  const Health aliased = detail::AliasingProbe<Dim, Real>(engine->sweeper(), state.components())
+                             .measure_thermal(engine->sweeper(), hamiltonian, marginals, engine->field(),
+                                              engine->tapered_field());
+  Health result = detail::health_of(marginals, state.clock(), limits, cloud ? &*cloud : nullptr);
+  detail::keep_worst(result, aliased);
+  return result;
 }
 
 }  // namespace rotgpe

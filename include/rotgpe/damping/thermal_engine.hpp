@@ -28,9 +28,10 @@ class ThermalEngine final : public Engine<Dim, Real> {
       : Engine<Dim, Real>(on, model, threads),
         options_(std::move(options)),
         reservoir_(*this, options_.gamma, std::move(chemical_potentials)),
-        remainder_(*this, reservoir_.gamma(), true),
+        remainder_(*this, reservoir_.gamma(), true, false),
         modes_(sweeper(), components(), options_.cutoff),
         phases_(hamiltonian().setting().template scratch<Real>(components())),
+        sums_(sweeper().threads(), 1),
         steady_levels_(hamiltonian().kinetic().is_laplacian() ||
                        (hamiltonian().kinetic().traits().steady && frame().rotation.is_at_rest())) {
     on.distribution().require_same("the temperature", options_.temperature);
@@ -48,6 +49,28 @@ class ThermalEngine final : public Engine<Dim, Real> {
     return ExpectedCloud<Dim, Real>(*this, reservoir_, options_, modes_.per_component()).measure();
   }
 
+  /// Heat reaches the seam of the box, where no trap is smooth. The factor cos^2(pi xi / (2 L)) hides that,
+  /// and widens the spectrum by only one mode.
+  [[nodiscard]] const Complex* tapered_field() override {
+    std::vector<Real> along(slot(grid().points().back()));
+    const auto window = [&](int l, Real xi) {
+      const Real cosine =
+          grid().axis(l).points == 1 ? 1 : std::cos(pi_v<Real> / 2 * xi / grid().axis(l).half_width);
+      return cosine * cosine;
+    };
+    for (std::size_t j = 0; j < along.size(); ++j)
+      along[j] = window(Dim - 1, sweeper().coordinates(Dim - 1)[j]);
+    sweeper().read_lines(this->field(), Dim - 1, [&](const Line<Dim, Real>& line) {
+      Real across = 1;
+      for (int l = 0; l + 1 < Dim; ++l) across *= window(l, line.origin[l]);
+      for (int c = 0; c < components(); ++c) {
+        Complex* out = &image_[c * grid().local_size() + line.number * line.size];
+        for (Index j = 0; j < line.size; ++j) out[j] = across * along[slot(j)] * line.values(c)[j];
+      }
+    });
+    return image_.data();
+  }
+
   void start(Complex* field, const Clock<T>& clock) override {
     Engine<Dim, Real>::start(field, clock);
     in_modes_ = false;
@@ -56,9 +79,9 @@ class ThermalEngine final : public Engine<Dim, Real> {
 
   void rehearse_step(T t, T h) override {
     require_forward(options_.gamma, h);
-    if (in_modes_ || std::abs(h) <= longest_rehearsed_) return this->rehearse(Kick<T>(t, h));
-    std::fill_n(image_.data(), image_.size(), Complex{});
-    add_phases(this->field(), prepare_slope(t, h, this->field()));
+    for (const T time : {t, t + h / 2, t + h}) this->rehearse(Kick<T>(time, h));
+    if (in_modes_ || std::abs(h) <= longest_rehearsed_) return;
+    write_image(t, h, true);
     longest_rehearsed_ = std::abs(h);
   }
 
@@ -70,7 +93,7 @@ class ThermalEngine final : public Engine<Dim, Real> {
     std::copy_n(amplitudes_.data(), modes_.size(), stage_.data());
     std::copy_n(amplitudes_.data(), modes_.size(), result_.data());
     for (std::size_t k = 0; k < RungeKutta4::stages; ++k) {
-      write_slope(k == 0 ? t : t + static_cast<T>(RungeKutta4::reaches[k - 1]) * h, h);
+      write_slope(k == 0 ? t : t + static_cast<T>(RungeKutta4::reaches[k - 1]) * h, h, k == 0);
       modes_.for_ranges([&](Index begin, Index end) { advance(k, begin, end); });
     }
     std::swap(amplitudes_, result_);
@@ -126,8 +149,10 @@ class ThermalEngine final : public Engine<Dim, Real> {
                      [&](Index i) { return spreads_[i]; });
   }
 
-  /// Returns a bound on the drag times the step.
-  T prepare_slope(T time, T h, const Complex* psi) {
+  /// h (H - A - mu) of the field, with the drag. If asked, it throws unless the step is short enough for
+  /// that.
+  void write_image(T time, T h, bool checked) {
+    const Complex* psi = this->field();
     T drag = 0;
     grid().distribution().collectively([&] {
       hamiltonian().prepare(Kick<T>(time, h), Dim - 1);
@@ -136,37 +161,59 @@ class ThermalEngine final : public Engine<Dim, Real> {
       drag = remainder_.prepare(Kick<T>(time, h), std::min(k, static_cast<T>(options_.cutoff)));
     });
     hamiltonian().read_field(psi);
-    return drag;
-  }
-
-  /// Adds h (phase - mu) psi to the image.
-  void add_phases(const Complex* psi, T drag) {
-    const TurnedKick<Dim, T>& kick = hamiltonian().kick();
+    this->count_transforms(remainder_.write(psi, image_.data()));
+    const T coupling = checked ? remainder_.checked_size(psi, image_.data()) : 0;
+    sums_.clear();
     sweeper().read_lines(psi, Dim - 1, [&](const Line<Dim, Real>& line) {
       const Strided<Real> phases = phases_.of(line.thread);
       hamiltonian().write_phases(line, phases);
       for (int c = 0; c < components(); ++c) {
-        const auto shift =
-            static_cast<Real>(kick.weight * (reservoir_.chemical_potential(c) - mu_in_level(c)));
+        const auto shift = static_cast<Real>(h * (reservoir_.chemical_potential(c) - mu_in_level(c)));
         Real* phase = phases[c];
-        Real largest = 0;
-        for (Index j = 0; j < line.size; ++j) largest = std::max(largest, std::abs(phase[j] -= shift));
-        if (find_non_finite(phase, line.size) < line.size)
-          throw NonFiniteError(static_cast<double>(kick.pose().time));
-        RungeKutta4::require_stable(std::hypot(T(1), reservoir_.gamma()) * largest + drag,
-                                    "the largest |V + f - mu| in the box");
+        for (Index j = 0; j < line.size; ++j) phase[j] -= shift;
+        if (find_non_finite(phase, line.size) < line.size) throw NonFiniteError(static_cast<double>(time));
+        if (checked) *sums_.of(line.thread) += checked_fifth_powers(phase, line.size, coupling, drag);
       }
       PhaseTerm<Dim, Real>::add_products(phases, line, components(),
                                          {&image_[line.number * line.size], grid().local_size()});
     });
+    if (checked) require_warm();
+  }
+
+  /// The sum of x^5, with x = |phase| + coupling.
+  [[nodiscard]] T checked_fifth_powers(const Real* phase, Index size, T coupling, T drag) const {
+    T largest = 0;
+    T sum = 0;
+    for (Index j = 0; j < size; ++j) {
+      const T x = std::abs(phase[j]) + coupling;
+      largest = std::max(largest, x);
+      sum += (x * x) * (x * x) * x;
+    }
+    RungeKutta4::require_within(RungeKutta4::stable, std::hypot(T(1), reservoir_.gamma()) * largest + drag,
+                                "the largest |V + f - mu| in the box");
+    return sum;
+  }
+
+  /// A step takes the share x^6 / 72 of a wave's mass, which no noise puts back, beside the reservoir's 2
+  /// gamma x. So the thermal energy falls short by the mean of x^5 / (144 gamma) over the box.
+  void require_warm() {
+    constexpr long double largest_shortfall = 0.03L;
+    if (options_.gamma == 0 || options_.temperature == 0) return;
+    const std::span<long double> total = sums_.total();
+    grid().distribution().sum(total);
+    const long double shortfall =
+        total[0] / static_cast<long double>(components() * grid().size()) / (144 * options_.gamma);
+    if (shortfall <= largest_shortfall) return;
+    throw StepSizeError(text(
+        "rotgpe: steps of ", hamiltonian().kick().weight, " are too long for gamma = ", options_.gamma,
+        ": their own damping would cool the gas by more than ", 100 * largest_shortfall, "%; take at least ",
+        std::setprecision(2), std::pow(2 * shortfall / largest_shortfall, 0.2L), " times as many"));
   }
 
   /// h F of the stage. The user's field serves as work space.
-  void write_slope(T time, T h) {
+  void write_slope(T time, T h, bool checked) {
     scatter(stage_);
-    const T drag = prepare_slope(time, h, this->field());
-    this->count_transforms(remainder_.write(this->field(), image_.data()));
-    add_phases(this->field(), drag);
+    write_image(time, h, checked);
     gather(image_.data(), slope_);
     if (steady_levels_) return;
     modes_.for_ranges([&](Index begin, Index end) {
@@ -195,6 +242,7 @@ class ThermalEngine final : public Engine<Dim, Real> {
   Remainder<Dim, Real> remainder_;
   KeptModes<Dim, Real> modes_;
   Scratch<Real> phases_;
+  ThreadSums sums_;
   bool steady_levels_;
   Buffer<Complex> image_;  // a whole field; the others are lists of modes
   Buffer<Complex> amplitudes_;

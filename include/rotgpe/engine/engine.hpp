@@ -55,6 +55,9 @@ class Engine {
   /// For the prepared kick's pose. Collective.
   [[nodiscard]] virtual std::optional<ThermalCloud> thermal_cloud() { return {}; }
 
+  /// What stands for a thermal field when health looks for aliasing. Collective.
+  [[nodiscard]] virtual const Complex* tapered_field() { return field_; }
+
   /// Forward and inverse d-dimensional transforms so far; all components count as one.
   [[nodiscard]] std::int64_t transforms() const { return axis_transforms_ / Dim; }
 

@@ -45,6 +45,10 @@ class LineKick {
     for (const Term<Dim, Real>* term : flows_) term->flow(before_phase, psi);
   }
 
+  void apply_trailing_flows(const Lines<Dim, Real>& psi) const {
+    for (std::size_t k = flows_.size(); k-- > 0;) flows_[k]->flow(after_phase, psi);
+  }
+
   /// The phase and the trailing flows.
   void apply_rest(const Lines<Dim, Real>& psi) const {
     const Batch<Real>& batch = psi.batch;
@@ -55,7 +59,7 @@ class LineKick {
       if (!kernel_->rotate(batch.lines(c), phases[c], batch.count * batch.length)) fail();
       batch.prefetcher->dose();
     }
-    for (std::size_t k = flows_.size(); k-- > 0;) flows_[k]->flow(after_phase, psi);
+    apply_trailing_flows(psi);
   }
 
  private:

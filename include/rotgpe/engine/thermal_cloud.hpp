@@ -8,7 +8,6 @@ namespace rotgpe::detail {
 struct ThermalCloud {
   double cutoff = 0;
   double largest_cutoff = 0;  ///< that the grid takes, if the cutoff is beyond it
-  int cutoff_axis = 0;
   /// The sum of |psi|^2 that heat alone may put near the edge, for each component and within that each axis.
   std::vector<long double> at_edges{};
 };

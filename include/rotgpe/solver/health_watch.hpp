@@ -175,7 +175,8 @@ class HealthWatch {
     processes.collectively([&] { hamiltonian.prepare(frozen, Dim - 1); });
     const std::optional<ThermalCloud> cloud = engine.thermal_cloud();
     if (cloud) {
-      marginals_.measure(engine.sweeper(), engine.field());
+      aliased_ = probe_.measure_thermal(engine.sweeper(), hamiltonian, marginals_, engine.field(),
+                                        engine.tapered_field(), lines_per_probe(hamiltonian), checks_);
     } else if (start == Start::unknown) {
       aliased_ = probe_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
                                 lines_per_probe(hamiltonian), checks_);
