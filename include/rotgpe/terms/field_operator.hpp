@@ -37,12 +37,17 @@ class FieldOperator {
   void apply(const Complex* psi, Complex* out) {
     apply_in_modes(psi, out);
     hamiltonian_.read_field(psi);
+    add_at_points(psi, out, all_terms);
+  }
+
+  /// out += H psi of some terms at the points. The Hamiltonian must have read psi last.
+  void add_at_points(const Complex* psi, Complex* out, TermChoice chosen) {
     sweeper_.read_lines(psi, Dim - 1, [&](const Line<Dim, Real>& line) {
-      hamiltonian_.apply(Domain::points, line, on_line(out, line));
+      hamiltonian_.apply(Domain::points, line, on_line(out, line), chosen);
     });
   }
 
-  /// The same for the terms that act on modes, which are linear.
+  /// out = H psi of the terms that act on modes, which are linear.
   void apply_in_modes(const Complex* psi, Complex* out) {
     const auto on_axis = [&](const Lines<Dim, Real>& modes) { replace_by_image(Domain::axis_modes, modes); };
     const bool has_symbol = hamiltonian_.acts_on(Domain::modes);
@@ -60,6 +65,11 @@ class FieldOperator {
   /// out = the derivative of H psi along `change`. The Hamiltonian must have read psi last.
   void linearise(const Complex* psi, const Complex* change, Complex* out) {
     apply_in_modes(change, out);
+    add_linearised_at_points(psi, change, out, all_terms);
+  }
+
+  /// out += the same of some terms at the points.
+  void add_linearised_at_points(const Complex* psi, const Complex* change, Complex* out, TermChoice chosen) {
     for (const auto& term : hamiltonian_.terms()) term->read_change(psi, change);
     std::vector<Complex*> changes(slot(hamiltonian_.components()));
     for (std::size_t c = 0; c < changes.size(); ++c)
@@ -69,7 +79,8 @@ class FieldOperator {
       along.fields = changes.data();
       along.offset = line.number * line.size;
       for (const auto& term : hamiltonian_.terms()) {
-        if (term->traits().domain == Domain::points) term->linearise(line, along, on_line(out, line));
+        if (term->traits().domain == Domain::points && chosen(term->traits()))
+          term->linearise(line, along, on_line(out, line));
       }
     });
   }

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <rotgpe/space/grid.hpp>
+
+namespace rotgpe::detail {
+
+/// Parts in [-1, 1) that look random, from the hash of the generator SplitMix64.
+inline std::complex<double> noise_at(std::uint64_t position) {
+  std::uint64_t bits = (position + 1) * 0x9e3779b97f4a7c15U;
+  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
+  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
+  bits ^= bits >> 31U;
+  const auto part = [](std::uint64_t half) { return static_cast<double>(half & 0xffffffffU) / 0x1p31 - 1; };
+  return {part(bits), part(bits >> 32U)};
+}
+
+/// White noise: the field with this `number` of an endless list, whatever the ranks and threads.
+template <int Dim, RealScalar Real>
+void write_noise(const Grid<Dim, Real>& grid, int components, Index number, std::complex<Real>* field) {
+  for (int c = 0; c < components; ++c) {
+    const Index first =
+        (number * components + c) * grid.size() + grid.slab().start * (grid.size() / grid.points()[0]);
+    for (Index i = 0; i < grid.local_size(); ++i)
+      *field++ = std::complex<Real>(noise_at(static_cast<std::uint64_t>(first + i)));
+  }
+}
+
+}  // namespace rotgpe::detail
