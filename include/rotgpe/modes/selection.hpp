@@ -118,9 +118,9 @@ class Selection {
     });
     std::vector<PrincipalDirection> pinned;
     for (const PrincipalDirection& zero : zero_modes_) {
-      double share = 0;
-      for (auto pair = removed; pair != pairs_.end(); ++pair) share += share_in({&zero, 1}, *pair);
-      if (2 * share < 1) pinned.push_back(zero);
+      double fields = 0;
+      for (auto pair = removed; pair != pairs_.end(); ++pair) fields += fields_in(*pair) * share_in({&zero, 1}, *pair);
+      if (2 * fields < 1 && std::abs(zero.curvature) > criteria_.zero_curvature) pinned.push_back(zero);
     }
     pairs_.erase(removed, pairs_.end());
     // Where the grid splits a block widely, the two eigenvalues that have most of z are its own.
@@ -128,6 +128,7 @@ class Selection {
       const auto nearest = std::max_element(pairs_.begin(), pairs_.end(), [&](const auto& a, const auto& b) {
         return share_in(pinned, a) < share_in(pinned, b);
       });
+      if (2 * share_in(pinned, *nearest) < 1) break;
       fields -= fields_in(*nearest);
       pairs_.erase(nearest);
     }
@@ -180,8 +181,7 @@ class Selection {
       const std::complex<double> cross = problem.krein_product(*other, pivot);
       if (std::abs(cross) > 2 * std::abs(norm_of(pivot))) add(pivot, cross / std::abs(cross), *other);
     }
-    for (RitzPair* other : degenerate)
-      add(*other, -problem.krein_product(pivot, *other) / norm_of(pivot), pivot);
+    for (RitzPair& other : pairs) add(other, -problem.krein_product(pivot, other) / norm_of(pivot), pivot);
     if (norm_of(pivot) < 0) pivot = pivot.mirrored();
     pivot.frequency.imag(0);
     return pivot;

@@ -35,14 +35,31 @@ class Charges {
 
   /// The q for which q_c psi_c is nearest to a field, from the components' masses and their overlaps with it.
   /// A tied component that holds only a trace, such as an iteration leaves behind, has no say.
-  [[nodiscard]] Vector fit(const Vector& overlaps, const Vector& masses) const {
-    const long double trace = trace_share_ * std::accumulate(masses.begin(), masses.end(), 0.0L);
+  [[nodiscard]] Vector fit(Vector overlaps, const Vector& masses) const {
+    for (std::size_t c = 0; c < masses.size(); ++c) {
+      if (is_tied_[c] && masses[c] <= trace(masses)) overlaps[c] = 0;
+    }
+    return project(overlaps, masses);
+  }
+
+  /// The q for which the masses (1 + q_c) masses_c have the same charges as `wanted`.
+  [[nodiscard]] Vector gains_towards(Vector wanted, const Vector& masses) const {
+    for (std::size_t c = 0; c < masses.size(); ++c) wanted[c] -= masses[c];
+    remove_from(wanted, transfers_);
+    return project(wanted, masses);
+  }
+
+ private:
+  [[nodiscard]] long double trace(const Vector& masses) const {
+    return trace_share_ * std::accumulate(masses.begin(), masses.end(), 0.0L);
+  }
+
+  [[nodiscard]] Vector project(const Vector& overlaps, const Vector& masses) const {
     Vector amplitudes(masses.size());
     Vector fitted(masses.size());  // q_c amplitude_c, for which the problem is an orthogonal projection
     for (std::size_t c = 0; c < masses.size(); ++c) {
-      const long double least = is_tied_[c] ? trace : 0;
-      amplitudes[c] = masses[c] > least ? std::sqrt(masses[c]) : std::sqrt(trace);
-      if (masses[c] > least) fitted[c] = overlaps[c] / amplitudes[c];
+      amplitudes[c] = std::sqrt(masses[c] > (is_tied_[c] ? trace(masses) : 0) ? masses[c] : trace(masses));
+      fitted[c] = overlaps[c] / amplitudes[c];
     }
     std::vector<Vector> forbidden;
     for (Vector transfer : transfers_) {
@@ -55,8 +72,7 @@ class Charges {
     return fitted;
   }
 
- private:
-  static long double inner(const Vector& a, const Vector& b) {
+ static long double inner(const Vector& a, const Vector& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0L);
   }
 

@@ -15,10 +15,11 @@ class Newton {
   using Field = Buffer<Complex>;
 
  public:
-  /// Holds the charges of these masses, and scales the state to them.
+  /// Holds the charges of these masses. It scales the state to them, and relaxes it if it is rough.
   Newton(Linearisation<Dim, Real>& linearisation, Charges::Vector masses)
       : linearisation_(linearisation), masses_(std::move(masses)) {
     settle();
+    relax();
   }
 
   /// One step towards a residual of `tolerance`. False if no step lowers the residual; the state then stays.
@@ -54,10 +55,32 @@ class Newton {
   static constexpr T tightest_forcing = T(1e-3);  // tighter solves chase soft directions before they matter
   static constexpr T loosest_forcing = T(0.1);
 
-  /// |F| in the norm that MINRES minimises, so that its step is a direction of descent.
+  /// |F| in the norm that MINRES minimises, so that its step is a direction of descent. The preconditioned F stays in the solver.
   T measure_merit() {
     preconditioner_.apply(residual_.data(), solver_.right_side());
     return std::sqrt(algebra_.dot(residual_.data(), solver_.right_side()));
+  }
+
+  /// A start of the wrong size or shape has a mu that is far off, and Newton's method would head for a state
+  /// that suits this mu. So a rough one first goes down the preconditioned gradient. That lowers the residual
+  /// only in the stable directions, and ends once it no longer does.
+  void relax() {
+    constexpr T rough = T(0.02);  // of the energy scale
+    constexpr T duration = T(0.5);  // over the energy scale; the preconditioned flow is stable up to about 1
+    constexpr int most_steps = 100;
+    const T length = algebra_.norm(linearisation_.psi());
+    T previous = std::numeric_limits<T>::max();
+    for (int k = 0; k < most_steps; ++k) {
+      preconditioner_.tabulate();
+      const T merit = measure_merit();
+      const T scale = linearisation_.measures().scale;
+      if (merit <= rough * scale * length || merit >= previous) return;
+      previous = merit;
+      Complex* gradient = solver_.right_side();
+      make_tangent(gradient);
+      algebra_.add(linearisation_.psi(), -std::min(duration / scale, radius_ * length / algebra_.norm(gradient)), gradient);
+      settle();
+    }
   }
 
   void adapt_radius(T merit) {
@@ -74,10 +97,7 @@ class Newton {
     constexpr int passes = 4;  // each squares the error, and an untied component needs one
     Complex* psi = linearisation_.psi();
     for (int pass = 0; pass < passes; ++pass) {
-      const Charges::Vector masses = linearisation_.overlaps(psi, psi);
-      Charges::Vector missing = masses_;
-      for (std::size_t c = 0; c < masses.size(); ++c) missing[c] -= masses[c];
-      Charges::Vector gains = linearisation_.charges().fit(missing, masses);
+      Charges::Vector gains = linearisation_.charges().gains_towards(masses_, linearisation_.overlaps(psi, psi));
       for (long double& gain : gains) gain = std::sqrt(std::max(1 + gain, 0.0L)) - 1;
       linearisation_.add_multiples(psi, 1, gains, psi);
     }
