@@ -105,7 +105,7 @@ class Davidson {
   static constexpr Strategy inside = {T(0.01), T(0.01), 1};
   /// Among dozens of unstable directions those keep coming, and magnify the errors of their neighbours a
   /// hundredfold. They die out once the true modes are finished, so those are hurried.
-  static constexpr Strategy among_spurious = {T(0.01), T(1e-4), 30};
+  static constexpr Strategy among_spurious = {T(1e-3), T(1e-4), 30};
   /// Without spurious values, all modes are long in the block by then.
   static constexpr int patience = 10;
   /// A solve that takes longer has met a mode near its shift, which is as good a correction.

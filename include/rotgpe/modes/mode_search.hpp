@@ -156,11 +156,13 @@ class ModeSearch {
       });
       if (status.unconverged == 0) return;
       if (result_.iterations < options_.max_iterations) continue;
-      throw Unconverged(
-          text("the Bogoliubov modes have not converged: after max_iterations = ", result_.iterations, ", ",
-               status.unconverged, " are left, and the largest residual is ", std::setprecision(3),
-               status.residual, ", with a tolerance of ", tolerance()),
-          linearisation_.state(), status.residual);
+      throw Unconverged(text("the Bogoliubov modes have not converged: after max_iterations = ",
+                             result_.iterations, ", ", status.unconverged,
+                             " are left, zero modes and the first beyond the count included; the largest "
+                             "residual within the count is ",
+                             std::setprecision(3), status.residual, ", and the tolerance ", tolerance(),
+                             "; if the state has many unstable directions, try another count or seed"),
+                        linearisation_.state(), status.residual);
     }
   }
 

@@ -119,7 +119,8 @@ class Selection {
     std::vector<PrincipalDirection> pinned;
     for (const PrincipalDirection& zero : zero_modes_) {
       double fields = 0;
-      for (auto pair = removed; pair != pairs_.end(); ++pair) fields += fields_in(*pair) * share_in({&zero, 1}, *pair);
+      for (auto pair = removed; pair != pairs_.end(); ++pair)
+        fields += fields_in(*pair) * share_in({&zero, 1}, *pair);
       if (2 * fields < 1 && std::abs(zero.curvature) > criteria_.zero_curvature) pinned.push_back(zero);
     }
     pairs_.erase(removed, pairs_.end());

@@ -72,7 +72,7 @@ class Charges {
     return fitted;
   }
 
- static long double inner(const Vector& a, const Vector& b) {
+  static long double inner(const Vector& a, const Vector& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0L);
   }
 

@@ -55,7 +55,8 @@ class Newton {
   static constexpr T tightest_forcing = T(1e-3);  // tighter solves chase soft directions before they matter
   static constexpr T loosest_forcing = T(0.1);
 
-  /// |F| in the norm that MINRES minimises, so that its step is a direction of descent. The preconditioned F stays in the solver.
+  /// |F| in the norm that MINRES minimises, so that its step is a direction of descent. The preconditioned F
+  /// stays in the solver.
   T measure_merit() {
     preconditioner_.apply(residual_.data(), solver_.right_side());
     return std::sqrt(algebra_.dot(residual_.data(), solver_.right_side()));
@@ -65,7 +66,7 @@ class Newton {
   /// that suits this mu. So a rough one first goes down the preconditioned gradient. That lowers the residual
   /// only in the stable directions, and ends once it no longer does.
   void relax() {
-    constexpr T rough = T(0.02);  // of the energy scale
+    constexpr T rough = T(0.02);    // of the energy scale
     constexpr T duration = T(0.5);  // over the energy scale; the preconditioned flow is stable up to about 1
     constexpr int most_steps = 100;
     const T length = algebra_.norm(linearisation_.psi());
@@ -78,7 +79,8 @@ class Newton {
       previous = merit;
       Complex* gradient = solver_.right_side();
       make_tangent(gradient);
-      algebra_.add(linearisation_.psi(), -std::min(duration / scale, radius_ * length / algebra_.norm(gradient)), gradient);
+      algebra_.add(linearisation_.psi(),
+                   -std::min(duration / scale, radius_ * length / algebra_.norm(gradient)), gradient);
       settle();
     }
   }
@@ -97,7 +99,8 @@ class Newton {
     constexpr int passes = 4;  // each squares the error, and an untied component needs one
     Complex* psi = linearisation_.psi();
     for (int pass = 0; pass < passes; ++pass) {
-      Charges::Vector gains = linearisation_.charges().gains_towards(masses_, linearisation_.overlaps(psi, psi));
+      Charges::Vector gains =
+          linearisation_.charges().gains_towards(masses_, linearisation_.overlaps(psi, psi));
       for (long double& gain : gains) gain = std::sqrt(std::max(1 + gain, 0.0L)) - 1;
       linearisation_.add_multiples(psi, 1, gains, psi);
     }
