@@ -38,6 +38,12 @@ class Structure(unittest.TestCase):
             for used in re.findall(r"#include <rotgpe/(\w+)/", header.read_text(encoding="utf-8")):
                 self.assertLessEqual(order.index(used), own, f"{header.name} includes from {used}")
 
+    def test_each_row_of_the_table_of_jobs_is_tested(self):
+        page = (ROOT / "docs" / "operators.md").read_text(encoding="utf-8")
+        catalogue = (ROOT / "tests" / "terms" / "catalogue.hpp").read_text(encoding="utf-8")
+        self.assertEqual(re.findall(r"^\| ([^|]+) \| yes ", page, re.MULTILINE),
+                         re.findall(r'row_of\(\s*"([^"]+)"', catalogue))
+
     def test_the_reference_lists_every_public_name(self):
         listed = set(re.findall(r"\w+", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")))
         names = {name for header in HEADERS for name in public_names(header)}

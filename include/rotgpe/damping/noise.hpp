@@ -6,17 +6,10 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <rotgpe/core/hash.hpp>
 #include <rotgpe/core/scalar.hpp>
 
 namespace rotgpe::detail {
-
-/// The output function of SplitMix64 (G. L. Steele, D. Lea, C. H. Flood, OOPSLA 2014).
-constexpr std::uint64_t scrambled(std::uint64_t bits) {
-  bits += 0x9e3779b97f4a7c15U;
-  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
-  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
-  return bits ^ (bits >> 31U);
-}
 
 /// A key for both.
 template <std::integral Number>

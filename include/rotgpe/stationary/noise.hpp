@@ -1,16 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <rotgpe/core/hash.hpp>
 #include <rotgpe/space/grid.hpp>
 
 namespace rotgpe::detail {
 
-/// Parts in [-1, 1) that look random, from the hash of the generator SplitMix64.
+/// Parts in [-1, 1) that look random.
 inline std::complex<double> noise_at(std::uint64_t position) {
-  std::uint64_t bits = (position + 1) * 0x9e3779b97f4a7c15U;
-  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
-  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
-  bits ^= bits >> 31U;
+  const std::uint64_t bits = scrambled(position * golden_gamma);
   const auto part = [](std::uint64_t half) { return static_cast<double>(half & 0xffffffffU) / 0x1p31 - 1; };
   return {part(bits), part(bits >> 32U)};
 }

@@ -77,7 +77,8 @@ void require_stationary_problem(const Grid<Dim, Real>& grid, const Model<Dim, Re
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 Model<Dim, Real> stationary_model(const E& equation) {
   static_assert(E::properties.conserves_mass,
-                "rotgpe: an equation with losses has no stationary state; leave the losses out");
+                "rotgpe: an equation with losses has no stationary state; leave the losses out, and likewise "
+                "any damping");
   return Model<Dim, Real>(equation);
 }
 
