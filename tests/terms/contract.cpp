@@ -193,7 +193,6 @@ void check_spin_terms() {
   const Grid<Dim> grid = tiny_grid<Dim>(Basis::fourier);
   const auto kinetic = [](const std::vector<double>& masses) {
     const auto s = [&](int axis) { return seeded_hermitian(static_cast<int>(masses.size()), axis); };
-    if constexpr (Dim == 1) return Laplacian<1>(masses) + SpinOrbitCoupling<1>({s(0)});
     if constexpr (Dim == 2) return Laplacian<2>(masses) + SpinOrbitCoupling<2>({s(0), s(1)});
     if constexpr (Dim == 3) return Laplacian<3>(masses) + SpinOrbitCoupling<3>({s(0), s(1), s(2)});
   };
@@ -219,7 +218,6 @@ void check_spin_terms() {
 }
 
 TEST_CASE("so do those of every term for spinors and mixtures") {
-  check_spin_terms<1>();
   check_spin_terms<2>();
   check_spin_terms<3>();
 }

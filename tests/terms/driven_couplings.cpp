@@ -99,6 +99,17 @@ TEST_CASE("under rotation a driven coupling is the local term that is written ou
   check_as_by_hand(Grid<3>({6, 7, 9}, {3.0, 3.5, 4.0}));
 }
 
+TEST_CASE("a constant driven coupling is a Rabi coupling, also where kicks have several samples and merge") {
+  const State start = moving_cloud(Grid<1>({31}, {5.0}), 2);
+  const Eigen::Matrix2cd matrix = seeded_hermitian(2, 1);
+  const auto run = [&](const auto& coupling) {
+    return evolved(mixture<1>(coupling), start, 0.9, 2, Cfqm<Cf4_2, Rkn4>{});
+  };
+  CHECK(largest_difference(
+            run(driven_coupling<1>([&](const Point<1>& /*x*/) { return Eigen::Matrix2cd(matrix); })),
+            run(RabiCoupling(matrix))) < 1e-13);
+}
+
 TEST_CASE("methods keep their order under a driven coupling that turns", "[slow]") {
   const auto equation = mixture(raman<2>());
   STATIC_REQUIRE(std::same_as<DefaultMethod<std::remove_const_t<decltype(equation)>>, Splitting<Prk6>>);

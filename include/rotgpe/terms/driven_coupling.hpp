@@ -41,14 +41,14 @@ class DrivenTerm : public Term<Dim, Real> {
   /// The flows on the two sides of a phase mostly share one time, and then the matrices too.
   void flow(Side side, const Lines<Dim, Real>& psi) const final {
     const TurnedKick<Dim, T>& samples = *flows_[side];
-    const bool is_single = samples.samples().size() == 1;
+    const bool is_single = has_one_matrix(samples);
     if (is_single && samples.weight == 0) return;
     const Index size = psi.batch.count * psi.batch.length;
     const Strided<Real> entries = batches_.of(psi.batch.thread);
     const Held wanted = is_single ? Held{psi.batch.first, samples.pose().time} : Held{};
     if (std::exchange(held_[slot(psi.batch.thread)], wanted) != wanted || !is_single) {
       for (Index i = 0; i < psi.batch.count; ++i)
-        write(psi[i], samples, !is_single, {entries.first + i * psi.batch.length, entries.stride});
+        write(psi[i], samples, 1, {entries.first + i * psi.batch.length, entries.stride});
     }
     const auto weight = static_cast<Real>(is_single ? samples.weight : 1);
     Line<Dim, Real> all = psi[0];
@@ -87,16 +87,21 @@ class DrivenTerm : public Term<Dim, Real> {
   virtual void add_matrices(const Line<Dim, Real>& line, const Pose<Dim, T>& pose, T weight,
                             Strided<Real> entries) const = 0;
 
-  void write(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, bool weighted,
+  [[nodiscard]] bool has_one_matrix(const TurnedKick<Dim, T>& kick) const {
+    return this->traits().steady || kick.samples().size() == 1;
+  }
+
+  /// The sum of weight M over the samples; if they have one matrix, that times `single_weight`.
+  void write(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& kick, T single_weight,
              Strided<Real> entries) const {
     cleared(entries, static_cast<int>(algebra_.entries()), line.size);
-    for (const auto& [pose, weight] : kick.samples())
-      add_matrices(line, pose, weighted ? weight : 1, entries);
+    if (has_one_matrix(kick)) return add_matrices(line, kick.pose(), single_weight, entries);
+    for (const auto& [pose, weight] : kick.samples()) add_matrices(line, pose, weight, entries);
   }
 
   [[nodiscard]] MatrixLine<Real> matrices_on(const Line<Dim, Real>& line) const {
     const Strided<Real> entries = lines_.of(line.thread);
-    write(line, this->kick(), true, entries);
+    write(line, this->kick(), this->kick().weight, entries);
     return {{entries.first, entries.stride}, 1, zeros_.data()};
   }
 

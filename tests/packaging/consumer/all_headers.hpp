@@ -6,5 +6,6 @@
 #include <rotgpe/mpi.hpp>
 #include <rotgpe/png.hpp>
 #include <rotgpe/rotgpe.hpp>
+#include <rotgpe/spin.hpp>
 
 const std::mutex* planner_mutex_of_second_unit();
