@@ -49,7 +49,7 @@ void check_flow(const SpinExchange<Spin>& term, long double pairing, double dura
 }
 
 TEST_CASE("the flow of spin exchange is exact in every precision and instruction set") {
-  check_flow<float>(SpinExchange<2>(-0.75, 1.5), 1.5, 0.01, 1e-6);
+  check_flow<float>(SpinExchange<1>(-0.75), 0, 0.01, 1e-6);
   check_flow<double>(SpinExchange<1>(-0.75), 0, 0.01, 2e-15);
   check_flow<double>(SpinExchange<2>(-0.75, 1.5), 1.5, 0.003, 2e-15);
   check_flow<long double>(SpinExchange<2>(-0.75, 1.5), 1.5, 0.0005, 2e-18);

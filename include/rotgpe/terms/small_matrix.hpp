@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
+#include <limits>
 #include <rotgpe/kernels/scalar_kernels.hpp>
+#include <utility>
 #include <vector>
 
 namespace rotgpe::detail {
