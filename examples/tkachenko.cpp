@@ -18,7 +18,7 @@ int main() try {
   if (modes.energetically_unstable) std::cout << "the lattice is no minimum of the energy\n";
   if (!modes.health.ok()) std::cout << modes.health.advice() << '\n';
 
-  for (const double amplitude : {0.05, -0.05}) {
+  for (const double amplitude : {0.1, -0.1}) {
     State displaced = lattice.state;
     add_mode(displaced, modes, 0, amplitude);
     write_density_png(amplitude > 0 ? "tkachenko_forth.png" : "tkachenko_back.png", displaced,

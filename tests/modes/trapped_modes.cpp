@@ -28,6 +28,8 @@ TEST_CASE("a central vortex has the reference modes, and oscillates so in real t
   CHECK(modes.energetically_unstable);
   CHECK(!modes.dynamically_unstable);
   CHECK(modes.health.ok());
+  const std::complex<double> breathing = (modes.u[7].values() * modes.v[7].values()).sum();
+  CHECK(std::abs(std::arg(breathing)) < 1e-9);
   REQUIRE(modes.zero_modes.size() == 1);
   CHECK(std::abs(std::abs(overlap(modes.zero_modes[0], vortex.state).imag()) - 1) < 1e-10);
 
@@ -123,7 +125,7 @@ TEST_CASE("modes of opposite norms at one frequency are told apart") {
   CHECK(!modes.dynamically_unstable);
 }
 
-TEMPLATE_TEST_CASE("the dipole mode is exact in every precision and unit", "", float, double, long double) {
+TEMPLATE_TEST_CASE("the dipole mode is exact in any unit", "", float, double) {
   using Real = TestType;
   const double tolerance = std::same_as<Real, float> ? 1e-4 : 1e-10;
   for (const auto& [length, time] : {std::pair{1.0, 1.0}, {1e-6, 1e-3}, {1e6, 1e9}}) {

@@ -173,11 +173,17 @@ class ModeSearch {
     return state;
   }
 
+  /// Turns the mode's phase so that the integral of u v is not negative. A real amplitude then changes psi
+  /// most.
   void add_amplitudes(Field p, Field q, bool grows) {
-    algebra_.add(p.data(), {0, 1}, q.data());  // 2 u
-    algebra_.blend(q.data(), 0, {0, -2}, q.data());
-    algebra_.add(q.data(), 1, p.data());  // 2 conj(v)
-    for (Index i = 0; i < q.size(); ++i) q[i] = std::conj(q[i]);
+    const T cross = 2 * algebra_.dot(p.data(), q.data());
+    const T excess = algebra_.dot(p.data(), p.data()) - algebra_.dot(q.data(), q.data());
+    const std::complex<T> turn = std::polar(T(1), -std::atan2(cross, excess) / 2);
+    for (Index i = 0; i < p.size(); ++i) {
+      const std::complex<T> i_q = times<T>({0, 1}, widened(q[i]));
+      q[i] = Complex(times(turn, std::conj(widened(p[i]) - i_q)));  // 2 v
+      p[i] = Complex(times(turn, widened(p[i]) + i_q));             // 2 u
+    }
     const T of_u = algebra_.dot(p.data(), p.data());
     const T of_v = algebra_.dot(q.data(), q.data());
     const T square = grows ? of_u + of_v : of_u - of_v;
