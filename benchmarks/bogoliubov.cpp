@@ -52,7 +52,7 @@ void dipoles(Index points) {
 
 int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  std::cout.precision(10);
+  std::cout.precision(14);
   if (words.size() == 2 && words[0] == "lattice") {
     lattice(words[1]);
   } else if (words.size() == 2 && words[0] == "dipoles") {

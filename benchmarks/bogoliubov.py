@@ -29,7 +29,8 @@ class Lattice:
         self.along_y = k ** 2 / 2 - sign * speed * x[:, None] * odd
         mean_field = g * np.abs(psi) ** 2
         potential = (x[:, None] ** 2 + x ** 2) / 2 + mean_field
-        mu = np.vdot(psi, self.kinetic(np.array([psi, psi]))[0] + potential * psi).real / np.vdot(psi, psi).real
+        image = self.kinetic(np.array([psi, psi]))[0] + potential * psi
+        mu = np.vdot(psi, image).real / np.vdot(psi, psi).real
         self.diagonal = potential + mean_field - mu
         self.pairing = g * np.array([psi, psi.conj()]) ** 2
         self.sign = sign
@@ -88,7 +89,8 @@ def lattice_row(program: Path) -> list[str]:
 def dipoles_row(program: Path) -> list[str]:
     ours = measure(program, "dipoles", 64)
     error = max(min(abs(found - trap) for found in ours["frequencies"]) for trap in (0.5, 1))
-    return [f"{ours['modes'][0]:.0f}", f"{ours['applications'][0]:.0f}", f"{ours['fields'][0]:.1f}", f"{error:.0e}"]
+    return [f"{ours['modes'][0]:.0f}", f"{ours['applications'][0]:.0f}", f"{ours['fields'][0]:.1f}",
+            f"{error:.0e}"]
 
 
 def main() -> None:

@@ -6,11 +6,11 @@
 
 int main() try {
   using namespace rotgpe;
-  const Grid<2> grid({80, 80}, {9.5, 9.5});
-  const Equation equation(Laplacian<2>{}, RotatingQuadraticPotential<2>({1.0, 1.0}, Rotation(0.9)),
-                          CubicNonlinearity(220.0));
+  const Grid<2> grid({96, 96}, {9.5, 9.5});
+  const Equation equation(Laplacian<2>{}, RotatingQuadraticPotential<2>({1.0, 1.0}, Rotation(0.82)),
+                          CubicNonlinearity(400.0));
   State start = thomas_fermi(grid, equation);
-  imprint_vortices(start, triangular_lattice(19, 2.0), 0.5);
+  imprint_vortices(start, triangular_lattice(19, 2.1), 0.5);
   const auto lattice = ground_state(start, equation);
 
   const auto modes = bogoliubov_modes(equation, lattice.state, {.count = 3});
@@ -18,7 +18,7 @@ int main() try {
   if (modes.energetically_unstable) std::cout << "the lattice is no minimum of the energy\n";
   if (!modes.health.ok()) std::cout << modes.health.advice() << '\n';
 
-  for (const double amplitude : {0.1, -0.1}) {
+  for (const double amplitude : {0.15, -0.15}) {
     State displaced = lattice.state;
     add_mode(displaced, modes, 0, amplitude);
     write_density_png(amplitude > 0 ? "tkachenko_forth.png" : "tkachenko_back.png", displaced,

@@ -84,6 +84,7 @@ class Davidson {
 
   /// Ends the iteration: the basis becomes these fields, in place.
   std::vector<Field> release(const std::vector<Weights>& fields) {
+    while (basis_.size() < fields.size()) basis_.push_back(algebra_.zeros());
     std::vector<T> weights(fields.size() * basis_.size());
     for (std::size_t k = 0; k < fields.size(); ++k)
       std::copy(fields[k].begin(), fields[k].end(), &weights[k * basis_.size()]);
