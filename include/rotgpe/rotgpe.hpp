@@ -35,4 +35,5 @@
 #include <rotgpe/stationary/imaginary_time.hpp>
 #include <rotgpe/stationary/periodic_vortices.hpp>
 #include <rotgpe/stationary/starts.hpp>
+#include <rotgpe/stationary/stationary_state.hpp>
 #include <rotgpe/terms/dispersion.hpp>

@@ -2,6 +2,7 @@
 
 // Two translation units include this, so a definition that is not inline fails to link.
 
+#include <rotgpe/bogoliubov.hpp>
 #include <rotgpe/hdf5.hpp>
 #include <rotgpe/mpi.hpp>
 #include <rotgpe/png.hpp>
