@@ -107,8 +107,8 @@ class RigidMotions {
   /// The derivatives under a shift by each half-width, and then under a turn in each plane. Walls count as
   /// periodic: a cloud that touches them does not move freely anyway.
   [[nodiscard]] std::vector<Field> motions_of(const Complex* field) {
-    std::vector<Field> motions;
-    for (int l = 0; l < Dim; ++l) motions.push_back(derivative(field, l));
+    std::vector<Field> motions(Dim);
+    for (int l = 0; l < Dim; ++l) motions[slot(l)] = derivative(field, l);
     for (int l = 0; l < Dim; ++l) {
       for (int m = 0; m < l; ++m) {
         Field turn = algebra_.zeros();
