@@ -3,8 +3,8 @@
 #include <rotgpe/modes/davidson.hpp>
 #include <rotgpe/modes/options.hpp>
 #include <rotgpe/modes/rigid_motions.hpp>
+#include <rotgpe/stationary/failures.hpp>
 #include <rotgpe/stationary/hessian_preconditioner.hpp>
-#include <rotgpe/stationary/unconverged.hpp>
 
 namespace rotgpe::detail {
 
@@ -156,13 +156,13 @@ class ModeSearch {
       });
       if (status.unconverged == 0) return;
       if (result_.iterations < options_.max_iterations) continue;
-      throw Unconverged(text("the Bogoliubov modes have not converged: after max_iterations = ",
-                             result_.iterations, ", ", status.unconverged,
-                             " are left, zero modes and the first beyond the count included; the largest "
-                             "residual within the count is ",
-                             std::setprecision(3), status.residual, ", and the tolerance ", tolerance(),
-                             "; if the state has many unstable directions, try another count or seed"),
-                        linearisation_.state(), status.residual);
+      throw NotConvergedError(
+          text("after max_iterations = ", result_.iterations, ", ", status.unconverged,
+               " are left, zero modes and the first beyond the count included; the largest "
+               "residual within the count is ",
+               std::setprecision(3), status.residual, ", and the tolerance ", tolerance(),
+               "; if the state has many unstable directions, try another count or seed"),
+          linearisation_.state(), status.residual, "the Bogoliubov modes have");
     }
   }
 

@@ -32,8 +32,9 @@ class ROTGPE_EXPORT NoGroundStateError : public std::runtime_error {
 class ROTGPE_EXPORT NotConvergedError : public std::runtime_error {
  public:
   template <int Dim, RealScalar Real>
-  NotConvergedError(const std::string& explanation, State<Dim, Real> last_iterate, double residual)
-      : std::runtime_error("rotgpe: the ground state has not converged: " + explanation),
+  NotConvergedError(const std::string& explanation, State<Dim, Real> last_iterate, double residual,
+                    std::string_view subject = "the ground state has")
+      : std::runtime_error(detail::text("rotgpe: ", subject, " not converged: ", explanation)),
         iterate_(std::make_shared<const State<Dim, Real>>(std::move(last_iterate))),
         iterate_type_(typeid(State<Dim, Real>).name()),
         residual_(residual) {}

@@ -2,9 +2,9 @@
 
 #include <rotgpe/analysis/aliasing.hpp>
 #include <rotgpe/analysis/observables.hpp>
+#include <rotgpe/stationary/failures.hpp>
 #include <rotgpe/stationary/newton.hpp>
 #include <rotgpe/stationary/starts.hpp>
-#include <rotgpe/stationary/unconverged.hpp>
 
 namespace rotgpe {
 
@@ -84,10 +84,10 @@ StationaryState<Dim, Real> converge_from(const State<Dim, Real>& start, const Mo
   };
   const auto fail = [&](const std::string& why) {
     const std::string advice = measure_health(model, linearisation.state(), options.health_limits).advice();
-    throw Unconverged(text("the stationary state has not converged: the residual is ", std::setprecision(3),
-                           measures.residual, ", but the tolerance is ", tolerance(), "; ", why,
-                           advice.empty() ? "" : "; ", advice),
-                      linearisation.state(), static_cast<double>(measures.residual));
+    throw NotConvergedError(
+        text("the residual is ", std::setprecision(3), measures.residual, ", but the tolerance is ",
+             tolerance(), "; ", why, advice.empty() ? "" : "; ", advice),
+        linearisation.state(), static_cast<double>(measures.residual), "the stationary state has");
   };
   std::int64_t iterations = 0;
   while (measures.residual > tolerance()) {
