@@ -1,5 +1,5 @@
 # A script for cmake -P. COMPILER must refuse SOURCE, whose first line is "// expect: TEXT", and say TEXT
-# on its first screen.
+# in its first error, on its first screen.
 # INCLUDES holds directories, separated by colons.
 
 file(READ "${SOURCE}" text)
@@ -12,7 +12,7 @@ cmake_path(GET SOURCE PARENT_PATH directory)
 string(REPLACE ":" ";" includes "${INCLUDES}:${directory}/..")
 list(TRANSFORM includes PREPEND -I)
 set(ENV{LC_ALL} C)
-execute_process(COMMAND "${COMPILER}" -std=c++20 -fsyntax-only ${includes} "${SOURCE}"
+execute_process(COMMAND "${COMPILER}" -std=c++20 -fsyntax-only -Wfatal-errors ${includes} "${SOURCE}"
                 RESULT_VARIABLE failed OUTPUT_VARIABLE output ERROR_VARIABLE output)
 
 set(screen_lines 25)

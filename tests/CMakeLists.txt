@@ -3,7 +3,8 @@
 #   programs     users' programs
 #   command      the program behind examples/run
 #   mpi          all that runs under mpirun (programs and examples keep their own label too)
-#   project      compile errors, packaging, scripts and docs
+#   project      compile errors, scripts and docs
+#   consumers    users' CMake projects, which compile the library anew
 #   examples     each example and those of the first release, if ROTGPE_BUILD_EXAMPLES is on
 # The target rotgpe_all_tests builds what all but the last need.
 
