@@ -9,7 +9,7 @@ using damping::Bath;
 
 const Grid<2> grid({32, 30}, {6.0, 5.8});
 
-State<2> oracle(const Row& row, const State<2>& start, Bath bath, double end) {
+State<2> oracle(const Row& row, const State<2>& start, const Bath& bath, double end) {
   return damping::unsplit<2>(row.model(), start, bath, end, 40);
 }
 

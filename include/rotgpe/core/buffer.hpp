@@ -69,11 +69,14 @@ class Buffer {
     void operator()(T* memory) const { ::operator delete(memory, alignment); }
   };
 
+  static constexpr std::size_t value_bytes =
+      sizeof(T);  // NOLINT(bugprone-sizeof-expression): T may be a pointer
+
   static T* allocate(Index size, std::string_view purpose) {
-    constexpr Index most = std::numeric_limits<Index>::max() / Index{sizeof(T)};
+    constexpr Index most = std::numeric_limits<Index>::max() / Index{value_bytes};
     void* memory = nullptr;
-    if (size >= 0 && size <= most) memory = ::operator new(slot(size) * sizeof(T), alignment, std::nothrow);
-    if (memory == nullptr) fail_to_allocate(size, sizeof(T), purpose);
+    if (size >= 0 && size <= most) memory = ::operator new(slot(size) * value_bytes, alignment, std::nothrow);
+    if (memory == nullptr) fail_to_allocate(size, value_bytes, purpose);
     return static_cast<T*>(memory);
   }
 

@@ -20,7 +20,9 @@ class ModeSearch {
   ModeSearch(const Model<Dim, Real>& model, const State<Dim, Real>& state, const BogoliubovOptions& options)
       : options_(options), linearisation_(model, state, options.threads) {
     if (options.count >= state.components() * grid().size()) reject_count();
-    linearisation_.evaluate(algebra_.zeros().data());
+    // What an iteration left in a spinor's empty components must not choose the frame of the frequencies.
+    linearisation_.evaluate(algebra_.zeros().data(), true);
+    if (measures().residual > state_tolerance()) linearisation_.evaluate(algebra_.zeros().data());
     result_.health = health(linearisation_.state(), options.health_limits);
     linearisation_.require_clear_of_turning_walls();
     require_stationary(state.angle() != 0);
@@ -50,12 +52,16 @@ class ModeSearch {
     reject("count is ", options_.count, ", but must not exceed the number of modes that ", grid(), " have");
   }
 
-  void require_stationary(bool was_turned) const {
-    constexpr T relative = 1e-6;  // frequencies are off by about as much
+  [[nodiscard]] T state_tolerance() const {
+    constexpr T relative = 1e-6;  // frequencies are off by about as much, and slow ones by more
     const T of_ground_states = std::pow(T{std::numeric_limits<Real>::epsilon()}, T(2) / 3);
-    const T limit = options_.state_tolerance.value_or(
+    return options_.state_tolerance.value_or(
         std::max({relative * measures().scale, margin * of_ground_states * measures().scale,
                   margin * measures().round_off}));
+  }
+
+  void require_stationary(bool was_turned) const {
+    const T limit = state_tolerance();
     if (measures().residual <= limit) return;
     reject("the state is not stationary: its residual |H psi - mu psi| / |psi| is ", std::setprecision(3),
            measures().residual, was_turned ? " in the original coordinates" : "", ", but must be at most ",

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <rotgpe/stationary/linearisation.hpp>
 
 namespace rotgpe::detail {
@@ -61,20 +62,37 @@ class RigidMotions {
   std::vector<bool> find_symmetries() {
     constexpr int packets = 2;  // one might feel no force by chance
     const T no_force = std::max<T>(1e-8, 2 * std::numeric_limits<Real>::epsilon());
-    std::vector<bool> symmetric(Dim * (Dim + 1) / 2, true);
+    // Under Rashba's or Dresselhaus's coupling the spin turns along. The basis has the phases for that.
+    constexpr std::array<T, 3> spin_turns = {0, 1, -1};
+    std::vector<std::bitset<spin_turns.size()>> broken(Dim * (Dim + 1) / 2);
     Field packet = algebra_.zeros();
     Field image = algebra_.zeros();
     for (int number = 0; number < packets; ++number) {
       write_packet(number, packet.data());
       linearisation_.apply_hamiltonian(packet.data(), image.data());
       const std::vector<Field> motions = motions_of(packet.data());
+      const T torque = spin_torque(packet.data(), image.data());
       for (std::size_t k = 0; k < motions.size(); ++k) {
-        const T force = std::abs(algebra_.dot(motions[k].data(), image.data()));
-        if (force > no_force * algebra_.norm(motions[k].data()) * algebra_.norm(image.data()))
-          symmetric[k] = false;
+        const T force = algebra_.dot(motions[k].data(), image.data());
+        const T limit = no_force * algebra_.norm(motions[k].data()) * algebra_.norm(image.data());
+        for (std::size_t s = 0; s < spin_turns.size(); ++s) {
+          if (std::abs(force + (k == slot(Dim) ? spin_turns[s] * torque : 0)) > limit) broken[k].set(s);
+        }
       }
     }
+    std::vector<bool> symmetric(broken.size());
+    for (std::size_t k = 0; k < broken.size(); ++k) symmetric[k] = !broken[k].all();
     return symmetric;
+  }
+
+  /// <i f_z packet, image>.
+  [[nodiscard]] T spin_torque(const Complex* packet, const Complex* image) const {
+    const int components = linearisation_.components();
+    Charges::Vector m(slot(components));
+    for (int c = 0; c < components; ++c) m[slot(c)] = (components - 1) / 2.0L - c;
+    Field turn = algebra_.zeros();
+    linearisation_.add_multiples(turn.data(), {0, 1}, m, packet);
+    return algebra_.dot(turn.data(), image);
   }
 
   /// A Gaussian with psi's mass that is off centre, moving and tilted, and as far from the box's edge as its

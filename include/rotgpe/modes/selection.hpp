@@ -112,10 +112,18 @@ class Selection {
     double curvature = criteria_.resolution;
     for (const PrincipalDirection& zero : zero_modes_)
       curvature = std::max(curvature, std::abs(zero.curvature));
-    const auto removed = std::partition(pairs_.begin(), pairs_.end(), [&](const RitzPair& pair) {
+    auto removed = std::partition(pairs_.begin(), pairs_.end(), [&](const RitzPair& pair) {
       return share_in(zero_modes_, pair) < nearly_all ||
              std::norm(pair.frequency) > margin * curvature * stiffest;
     });
+    // A slow mode that the state's error couples to z is nearly z too. But z heads at most two fields.
+    std::sort(removed, pairs_.end(), [&](const auto& a, const auto& b) {
+      return share_in(zero_modes_, a) < share_in(zero_modes_, b);
+    });
+    auto own = pairs_.end();
+    for (Index fields = 2 * std::ssize(zero_modes_); fields > 0 && own != removed;)
+      fields -= fields_in(*--own);
+    removed = own;
     std::vector<PrincipalDirection> pinned;
     for (const PrincipalDirection& zero : zero_modes_) {
       double fields = 0;

@@ -42,6 +42,18 @@ class Charges {
     return project(overlaps, masses);
   }
 
+  /// If one tied component holds nearly all of their mass, clears the overlaps of all.
+  void silence_minority(Vector& overlaps, const Vector& masses) const {
+    constexpr long double nearly_all = 0.999L;
+    Vector tied(masses.size());
+    for (std::size_t c = 0; c < masses.size(); ++c) tied[c] = is_tied_[c] ? masses[c] : 0;
+    const long double total = std::accumulate(tied.begin(), tied.end(), 0.0L);
+    if (*std::max_element(tied.begin(), tied.end()) < nearly_all * total) return;
+    for (std::size_t c = 0; c < masses.size(); ++c) {
+      if (is_tied_[c]) overlaps[c] = 0;
+    }
+  }
+
   /// The q for which the masses (1 + q_c) masses_c have the same charges as `wanted`.
   [[nodiscard]] Vector gains_towards(Vector wanted, const Vector& masses) const {
     for (std::size_t c = 0; c < masses.size(); ++c) wanted[c] -= masses[c];

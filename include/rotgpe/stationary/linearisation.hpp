@@ -55,8 +55,9 @@ class Linearisation {
   [[nodiscard]] const Real* mean_field() const { return mean_field_.data(); }
   [[nodiscard]] std::int64_t transforms() const { return effort_.transforms(state_.grid().size()); }
 
-  /// Writes F, for the mu that make it least. Call it after each change of psi.
-  void evaluate(Complex* residual) {
+  /// Writes F, for the mu that make it least. Call it after each change of psi. With
+  /// `ignores_minority`, tied components that hold next to nothing beside a single full one have no say.
+  void evaluate(Complex* residual, bool ignores_minority = false) {
     measures_.masses = overlaps(psi(), psi());
     const long double mass = sum_of(measures_.masses);
     functional_.apply_kinetic(psi(), residual);
@@ -69,7 +70,9 @@ class Linearisation {
     measures_.mu.assign(slot(components()), total / mass);
     add_multiples(residual, -1, measures_.mu, psi());
     for (int pass = 0; pass < fitting_passes && components() > 1; ++pass) {
-      const PerComponent change = charges_.fit(overlaps(psi(), residual), measures_.masses);
+      PerComponent along = overlaps(psi(), residual);
+      if (ignores_minority) charges_.silence_minority(along, measures_.masses);
+      const PerComponent change = charges_.fit(along, measures_.masses);
       add_multiples(residual, -1, change, psi());
       for (std::size_t c = 0; c < change.size(); ++c) measures_.mu[c] += change[c];
     }
