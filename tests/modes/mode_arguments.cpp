@@ -48,6 +48,8 @@ TEST_CASE("progress is reported, and an iteration that does not end says so") {
   CHECK(newton.residual == stationary.residual);
 
   CHECK_THROWS_AS(bogoliubov_modes(equation, stationary.state, {.max_iterations = 1}), NotConvergedError);
+  CHECK_THROWS_WITH(bogoliubov_modes(equation, stationary.state, {.near = 1e5, .max_iterations = 1}),
+                    mentions("near = 100000 lies above the grid's shortest waves"));
   CHECK_THROWS_WITH(bogoliubov_modes(equation, stationary.state, {.count = 1, .max_iterations = 2}),
                     mentions("modes have not converged"));
   BogoliubovProgress last;

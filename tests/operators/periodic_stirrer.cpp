@@ -65,6 +65,16 @@ TEST_CASE("a periodic stirrer refuses walls, rotation and another box") {
   CHECK_THROWS_WITH(observables(equation, noise(grid, {0, 0.1})), mentions("angle must be 0"));
   CHECK_THROWS_WITH(observables(equation, noise(Grid<2>({8, 8}, {4.0, 4.0}))),
                     mentions("periodic() was given"));
+
+  // Here the rotation comes with another potential.
+  const Equation turning(Laplacian<2>{},
+                         beam.periodic(grid) + RotatingQuadraticPotential<2>({3.0, 3.0}, Rotation(0.1)),
+                         CubicNonlinearity(1.0));
+  const auto refusal = mentions("would not turn with the box");
+  CHECK_THROWS_WITH(Solver(grid, turning), refusal);
+  CHECK_THROWS_WITH(ground_state(grid, turning), refusal);
+  CHECK_THROWS_WITH(stationary_state(noise(grid), turning), refusal);
+  CHECK_THROWS_WITH(observables(turning, noise(grid)), refusal);
 }
 
 }  // namespace rotgpe::testing::operators::periodic_stirrer

@@ -166,10 +166,16 @@ class ModeSearch {
           text("after max_iterations = ", result_.iterations, ", ", status.unconverged,
                " are left, zero modes and the first beyond the count included; the largest "
                "residual within the count is ",
-               std::setprecision(3), status.residual, ", and the tolerance ", tolerance(),
-               "; if the state has many unstable directions, try another count or seed"),
+               std::setprecision(3), status.residual, ", and the tolerance ", tolerance(), "; ", advice()),
           linearisation_.state(), status.residual, "the Bogoliubov modes have");
     }
+  }
+
+  [[nodiscard]] std::string advice() const {
+    if (options_.near <= measures().bandwidth)
+      return "if the state has many unstable directions, try another count or seed";
+    return text("near = ", options_.near, " lies above the grid's shortest waves, whose kinetic energy is ",
+                std::setprecision(3), measures().bandwidth, "; use a lower frequency or more points");
   }
 
   /// `square` is the sum over the points that is to become an integral of 1.
