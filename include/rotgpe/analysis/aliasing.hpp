@@ -33,8 +33,11 @@ class AliasingProbe {
   using Shift = std::array<Real, slot(Dim)>;  // in cells
 
  public:
-  [[gnu::cold]] AliasingProbe(const Sweeper<Dim, Real>& sweeper, int components)
+  /// It probes the potentials and the chosen terms.
+  [[gnu::cold]] AliasingProbe(const Sweeper<Dim, Real>& sweeper, int components,
+                              TermChoice chosen = terms_between_points)
       : components_(components),
+        chosen_(chosen),
         sums_(sweeper.threads(), Index{Dim} * components_),
         lines_(sweeper.threads(), 4 * components_ + 1, longest_period(sweeper.grid())),
         reals_(sweeper.threads(), components_ + 2, longest_period(sweeper.grid())),
@@ -46,9 +49,11 @@ class AliasingProbe {
   }
 
   /// Measures the marginals, and on the way the aliasing on one line of every `every`, starting with line
-  /// `first`. The Hamiltonian must be prepared for a kick with one sample. Collective.
+  /// `first`. The Hamiltonian must be prepared for a kick with one sample. `stand_in` may make another
+  /// field to probe. Collective.
   Health measure(Sweeper<Dim, Real>& sweeper, Hamiltonian<Dim, Real>& hamiltonian,
-                 Marginals<Dim, Real>& marginals, const Complex* field, Index every = 1, Index first = 0) {
+                 Marginals<Dim, Real>& marginals, const Complex* field, Index every = 1, Index first = 0,
+                 FunctionRef<const Complex*()> stand_in = {}) {
     const Grid<Dim, Real>& grid = sweeper.grid();
     const bool has_function = hamiltonian.potential().any(&PotentialSum<Dim, Real>::has_function);
     if (!has_function && !has_chosen_terms(hamiltonian)) {
@@ -59,7 +64,8 @@ class AliasingProbe {
     Shift aside{};
     aside.fill(offsets[1]);
     sums_.clear();
-    marginals.measure(sweeper, field, [&](int l, const Batch<Real>& batch) {
+    const Complex* probed = stand_in ? stand_in() : field;
+    marginals.measure(sweeper, probed, [&](int l, const Batch<Real>& batch) {
       for (Index i = 0; i < batch.count && batch.length > 1; ++i) {
         const Line<Dim, Real> line = sweeper.line(l, batch, i);
         if (is_outermost(line, grid)) continue;
@@ -79,18 +85,8 @@ class AliasingProbe {
       keep_worst(worst, {.aliasing = fraction_of(marginals, k / Dim, static_cast<T>(total[slot(k)])),
                          .aliasing_axis = k % Dim});
     }
+    if (probed != field) marginals.measure(sweeper, field);
     return worst;
-  }
-
-  /// The same for a thermal field, whose cutoff answers for the nonlinear terms. The others are probed on
-  /// `tapered`.
-  Health measure_thermal(Sweeper<Dim, Real>& sweeper, Hamiltonian<Dim, Real>& hamiltonian,
-                         Marginals<Dim, Real>& marginals, const Complex* field, const Complex* tapered,
-                         Index every = 1, Index first = 0) {
-    chosen_ = varying_couplings;
-    const Health aliased = measure(sweeper, hamiltonian, marginals, tapered, every, first);
-    marginals.measure(sweeper, field);
-    return aliased;
   }
 
  private:
@@ -268,6 +264,7 @@ class AliasingProbe {
   }
 
   int components_;
+  TermChoice chosen_;
   ThreadSums sums_;
   std::array<AxisTransform<Real>, slot(Dim)> transforms_;
   Scratch<Complex>
@@ -275,7 +272,6 @@ class AliasingProbe {
   Scratch<Real> reals_;  // each component's phase, the positions, and the phases of a shift
   Scratch<Complex*> values_;
   std::vector<Peak> peaks_;
-  TermChoice chosen_ = terms_between_points;
 };
 
 template <int Dim, RealScalar Real>

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <rotgpe/damping/damped_engine.hpp>
+#include <rotgpe/damping/damped_laplacian_engine.hpp>
+#include <rotgpe/damping/damped_symbol_engine.hpp>
 #include <rotgpe/damping/options.hpp>
 #include <rotgpe/schemes/compositions.hpp>
 #include <rotgpe/schemes/splitting_tables.hpp>
@@ -21,7 +22,23 @@ class InReservoir : public E {
   static constexpr Properties properties =
       E::properties & Properties{.phase_only = false, .conserves_mass = false};
 
-  explicit InReservoir(E equation) : E(std::move(equation)) {}
+  template <class Options>
+  requires std::same_as<Options, DampingOptions> || std::same_as<Options, ThermalOptions> InReservoir(
+      E equation, const Options& options)
+      : E(std::move(equation)),
+        gamma_(require_non_negative("gamma", options.gamma)),
+        chemical_potentials_(checked_chemical_potentials(
+            options.chemical_potential, options.component_chemical_potentials, this->components())) {}
+
+ protected:
+  [[nodiscard]] long double gamma() const { return gamma_; }
+
+  /// Empty if the mass is held.
+  [[nodiscard]] const std::vector<long double>& chemical_potentials() const { return chemical_potentials_; }
+
+ private:
+  long double gamma_;
+  std::vector<long double> chemical_potentials_;
 };
 
 /// What damped() returns.
@@ -32,21 +49,16 @@ class DampedEquation : public InReservoir<E> {
   using Method = Splitting<Gpe4>;
   static constexpr bool is_thermal = false;
 
-  DampedEquation(E equation, const DampingOptions& options)
-      : InReservoir<E>(std::move(equation)),
-        gamma_(require_non_negative("gamma", options.gamma)),
-        chemical_potentials_(checked_chemical_potentials(
-            options.chemical_potential, options.component_chemical_potentials, this->components())) {}
+  using InReservoir<E>::InReservoir;
 
   template <int Dim, RealScalar Real>
   [[nodiscard]] Engine<Dim, Real>* new_engine(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
                                               int threads) const {
-    return new DampedEngine<Dim, Real>(grid, model, threads, gamma_, chemical_potentials_);
+    using Kinetic = std::remove_cvref_t<decltype(this->kinetic())>;
+    using Made = std::conditional_t<HasMasses<Kinetic> || BringsKineticCoupling<Kinetic>,
+                                    DampedLaplacianEngine<Dim, Real>, DampedSymbolEngine<Dim, Real>>;
+    return new Made(grid, model, threads, this->gamma(), this->chemical_potentials());
   }
-
- private:
-  long double gamma_;
-  std::vector<long double> chemical_potentials_;
 };
 
 }  // namespace detail

@@ -1,27 +1,24 @@
 #pragma once
 
+#include <rotgpe/damping/mass_keeper.hpp>
 #include <rotgpe/damping/runge_kutta_kick.hpp>
-#include <rotgpe/damping/shear.hpp>
 
 namespace rotgpe::detail {
 
 /// Splits the damped equation, which in Lagrangian coordinates is
 ///     dphi/dt = -(i + gamma) (A + B(t, phi) - mu) phi + gamma Omega L_z phi.
-/// L_z commutes with a Laplacian, and their flow over tau is exactly three Shears. With a = gamma Omega tau,
-///     Y(tau / (1 + cosh a), tanh(a / 2))  X(tau cosh a, sinh a)  Y(tau / (1 + cosh a), tanh(a / 2)).
-/// So a stage is two sweeps, [Y kick Y] and [X]. With any other symbol, L_z is part of the kick.
+/// The kicks are here, and a derived class has the drifts. The drag gamma Omega L_z is part of a Laplacian's
+/// drift, with which it commutes, and else of the kick.
 template <int Dim, RealScalar Real>
-class DampedEngine final : public Engine<Dim, Real> {
+class DampedEngine : public Engine<Dim, Real> {
   using T = Time<Real>;
   using Complex = std::complex<Real>;
-  using Engine<Dim, Real>::stage;
 
  public:
   using Engine<Dim, Real>::components;
   using Engine<Dim, Real>::frame;
   using Engine<Dim, Real>::grid;
   using Engine<Dim, Real>::hamiltonian;
-  using Engine<Dim, Real>::holds_a_drift;
   using Engine<Dim, Real>::sweeper;
 
   /// Without chemical potentials the mass is held.
@@ -31,26 +28,10 @@ class DampedEngine final : public Engine<Dim, Real> {
         gamma_(gamma),
         reservoir_(*this, gamma, std::move(chemical_potentials)),
         keeper_(*this, reservoir_),
-        kinetic_(hamiltonian().kinetic()),
         phases_(sweeper().threads(), components(), sweeper().largest_batch()) {
-    const std::size_t kinetic_potential_and_cubic = 3;
-    if (reservoir_.holds_mass() || components() > 1 ||
-        hamiltonian().terms().size() > kinetic_potential_and_cubic ||
-        (!kinetic_.is_laplacian() && !frame().rotation.is_at_rest()))
-      general_kick_.emplace(*this, reservoir_, !kinetic_.is_laplacian());
-    on.distribution().collectively([&] {
-      for (int l = 0; l < Dim && kinetic_.is_laplacian(); ++l) shears_.emplace_back(*this, reservoir_, l);
-      if (Dim > 1 && kinetic_.is_laplacian()) shears_.emplace_back(*this, reservoir_, 1);
-    });
-  }
-
-  [[nodiscard]] bool needs_drift_times() const override {
-    return !kinetic_.is_laplacian() || has_unsteady_drift();
-  }
-
-  [[nodiscard]] bool has_unsteady_drift() const override {
-    return kinetic_.is_laplacian() ? !frame().rotation.is_steady()
-                                   : !(kinetic_.traits().steady && frame().rotation.is_at_rest());
+    const bool with_drag = !hamiltonian().kinetic().is_laplacian() && !frame().rotation.is_at_rest();
+    if (with_drag || reservoir_.holds_mass() || components() > 1 || !hamiltonian().is_plain())
+      general_kick_.emplace(*this, reservoir_, with_drag);
   }
 
   /// The drag, on a cloud that has a tenth of the box's size and of its wavenumbers.
@@ -67,17 +48,13 @@ class DampedEngine final : public Engine<Dim, Real> {
 
   void rehearse_step(T /*t*/, T h) override { require_forward(gamma_, h); }
 
-  void rehearse_drift(const Kick<T>& samples) override {
-    grid().distribution().collectively([&] { prepare_drift(samples); });
-  }
-
   /// A longer backward kick than before is also tried on the potential, if that disturbs no pending flow.
   void rehearse(const Kick<T>& kick) override {
     Engine<Dim, Real>::rehearse(kick);
     grid().distribution().collectively([&] {
       if (general_kick_) general_kick_->prepare(kick);
     });
-    if (kick.weight() >= longest_rehearsed_ || !stage().is_empty()) return;
+    if (kick.weight() >= longest_rehearsed_ || !this->stage().is_empty()) return;
     grid().distribution().collectively([&] { hamiltonian().prepare(kick, Dim - 1); });
     sweeper().read_lines(this->field(), Dim - 1, [&](const Line<Dim, Real>& psi) {
       const Strided<Real> phases = phases_.of(psi.thread);
@@ -92,115 +69,32 @@ class DampedEngine final : public Engine<Dim, Real> {
     longest_rehearsed_ = kick.weight();
   }
 
- private:
-  /// Positions in `shears_`, which the keeper uses too. The last is Y of the drift before.
+ protected:
   static constexpr int plane_axis = Dim > 1 ? 1 : 0;
-  static constexpr int owed = Dim;
 
-  [[nodiscard]] T largest_angular_momentum() const {
-    const Axis<Real> x = grid().axis(0);
-    const Axis<Real> y = grid().axis(plane_axis);
-    return x.half_width * y.highest_wavenumber() + y.half_width * x.highest_wavenumber();
-  }
+  [[nodiscard]] const Reservoir<Dim, Real>& reservoir() const { return reservoir_; }
+  [[nodiscard]] MassKeeper<Dim, Real>& keeper() { return keeper_; }
+  [[nodiscard]] Strided<Real> phase_scratch(int thread) const { return phases_.of(thread); }
 
-  [[nodiscard]] bool kicks_alone() const override { return general_kick_.has_value(); }
-
-  [[nodiscard]] bool may_merge(const Kick<T>& first, const Kick<T>& second) const override {
-    Kick<T> sum = first;
-    return !general_kick_ && sum.absorb(second) && sum.samples().size() == 1;
-  }
-
-  /// Returns a.
-  T prepare_drift(const Kick<T>& samples) {
-    const T twist = kinetic_.is_laplacian() ? reservoir_.gamma() * turn_of(samples, frame().rotation) : 0;
+  /// Throws if a drift amplifies too much. `twist` is the weight of L_z in it.
+  void require_small_drift_gain(T duration, T twist) {
     for (int c = 0; c < components(); ++c) {
-      reservoir_.require_small_gain(-reservoir_.gamma() * samples.weight() * kinetic_.bandwidth(c) +
+      reservoir_.require_small_gain(-reservoir_.gamma() * duration * hamiltonian().kinetic().bandwidth(c) +
                                         std::abs(twist) * largest_angular_momentum(),
-                                    samples.weight());
+                                    duration);
     }
-    if (kinetic_.is_laplacian()) return twist;
-    turned_drift_.assign(samples, frame());
-    kinetic_.prepare_flow(after_phase, turned_drift_, 0);
-    return 0;
   }
 
-  /// Returns whether Y will be owed.
-  bool prepare_shears(T duration, T a) {
-    shears_[0].prepare(duration * std::cosh(a), std::sinh(a));
-    if constexpr (Dim > 1)
-      shears_[1].prepare(a == 0 ? duration : duration / (1 + std::cosh(a)), std::tanh(a / 2));
-    if constexpr (Dim > 2) shears_[2].prepare(duration, 0);
-    return a != 0;
-  }
-
-  void run_stage() override {
-    auto& now = stage();
-    if (now.is_empty()) return;
-    if (now.has_kick && general_kick_) this->count_transforms(general_kick_->run(now.kick));
-    const bool kicks = now.has_kick && !general_kick_;
-    const bool drifts = holds_a_drift();
-    const bool owes = now.drifts[before_phase].is_due();
-    bool will_owe = false;
-    if (owes) std::swap(shears_[plane_axis], shears_.back());
-    grid().distribution().collectively([&] {
-      if (kicks) hamiltonian().prepare(now.kick, plane_axis);
-      if (!drifts || !kinetic_.is_laplacian()) return;
-      const Kick<T> samples = now.drifts[after_phase].has_samples
-                                  ? now.drift_samples
-                                  : Kick<T>(frame().start.time, now.drifts[after_phase].duration);
-      will_owe = prepare_shears(samples.weight(), prepare_drift(samples));
-    });
-    if (kinetic_.is_laplacian()) {
-      sweep_shears(owes, kicks, drifts);
-    } else {
-      if (kicks) sweeper().sweep(plane_axis, [&](const Batch<Real>& batch) { cubic_kick(batch); });
-      if (drifts) sweep_symbol(now.drift_samples);
+  /// Takes the stage's kick. Returns whether a sweep of cubic_kick() along `plane_axis` is left to do.
+  bool start_kick() {
+    auto& now = this->stage();
+    if (!std::exchange(now.has_kick, false)) return false;
+    if (general_kick_) {
+      this->count_transforms(general_kick_->run(now.kick));
+      return false;
     }
-    this->count_transforms((drifts ? 2 * Dim : 0) + (owes ? 2 : 0));
-    if (drifts || owes) keeper_.book();
-    if ((drifts || owes) && !will_owe) keeper_.restore();
-    now.drifts = {};
-    now.drifts[before_phase].has_samples = will_owe;
-    now.has_kick = false;
-  }
-
-  void sweep_shears(bool owes, bool kicks, bool drifts) {
-    const auto shear = [&](int which) {
-      return [this, which](const Batch<Real>& batch) { shears_[slot(which)].apply(batch, keeper_, which); };
-    };
-    const auto fused = [&](const Batch<Real>& batch) {
-      if (owes) shear(owed)(batch);
-      if (kicks) cubic_kick(batch);
-      if (drifts) shear(plane_axis)(batch);
-    };
-    if (Dim == 3 && drifts) {
-      if constexpr (Dim == 3) sweeper().sweep_planes({}, fused, shear(2));
-    } else if (owes || kicks || drifts) {
-      sweeper().sweep(plane_axis, fused);
-    }
-    if (Dim > 1 && drifts) sweeper().sweep(0, shear(0));
-  }
-
-  void sweep_symbol(const Kick<T>& samples) {
-    grid().distribution().collectively([&] { prepare_drift(samples); });
-    transform_axes(sweeper(), components(), 1, Transform::forward);
-    sweeper().sweep(0, [&](const Batch<Real>& batch) {
-      const Lines<Dim, Real> psi{sweeper(), 0, batch};
-      const Lines<Dim, Real> modes = modes_of(psi, components());
-      for (Index i = 0; i < batch.count; ++i) {
-        const Line<Dim, Real> line = modes[i];
-        const Strided<Real> phases = cleared(phases_.of(line.thread), components(), line.size);
-        kinetic_.add_phase(line, phases);
-        for (int c = 0; c < components(); ++c) {
-          keeper_.grow(0, line, c, reservoir_.growth(phases[c], line.size, line.thread),
-                       reservoir_.no_growth());
-          reservoir_.rotate(line.values(c), phases[c], line.size, turned_drift_.pose().time);
-          for (Index j = 0; j < line.size; ++j) line.values(c)[j] *= modes.scale;
-        }
-      }
-      restore_from_modes(psi, components());
-    });
-    transform_axes(sweeper(), components(), 1, Transform::backward);
+    grid().distribution().collectively([&] { hamiltonian().prepare(now.kick, plane_axis); });
+    return true;
   }
 
   /// One component in a potential, with the cubic term and a given mu, has an exact flow.
@@ -222,14 +116,24 @@ class DampedEngine final : public Engine<Dim, Real> {
     reservoir_.rotate(batch.lines(0), phases, size, kick.pose().time);
   }
 
+ private:
+  [[nodiscard]] T largest_angular_momentum() const {
+    const Axis<Real> x = grid().axis(0);
+    const Axis<Real> y = grid().axis(plane_axis);
+    return x.half_width * y.highest_wavenumber() + y.half_width * x.highest_wavenumber();
+  }
+
+  [[nodiscard]] bool kicks_alone() const override { return general_kick_.has_value(); }
+
+  [[nodiscard]] bool may_merge(const Kick<T>& first, const Kick<T>& second) const override {
+    return !general_kick_ && are_simultaneous(first, second);
+  }
+
   long double gamma_;  // as given
   Reservoir<Dim, Real> reservoir_;
   MassKeeper<Dim, Real> keeper_;
-  KineticTerm<Dim, Real>& kinetic_;
   Scratch<Real> phases_;
   std::optional<RungeKuttaKick<Dim, Real>> general_kick_;
-  std::vector<Shear<Dim, Real>> shears_;
-  TurnedKick<Dim, T> turned_drift_;
   T longest_rehearsed_ = 0;  // backward kick
 };
 

@@ -2,7 +2,7 @@
 
 #include <rotgpe/damping/reservoir.hpp>
 #include <rotgpe/damping/runge_kutta.hpp>
-#include <rotgpe/space/fourier_multiplier.hpp>
+#include <rotgpe/terms/field_operator.hpp>
 #include <rotgpe/terms/rotation_term.hpp>
 
 namespace rotgpe::detail {
@@ -106,19 +106,14 @@ class Remainder {
 
   /// A FourierMultiplier::Change.
   void replace(Domain domain, const Lines<Dim, Real>& modes) {
-    const int components = engine_.components();
-    for (Index i = 0; i < modes.batch.count; ++i) {
-      const Line<Dim, Real> line = modes[i];
-      const Strided<Complex> images = cleared(images_.of(line.thread), components, line.size);
-      if (drag_ && domain == Domain::axis_modes) {
-        drag_->apply(line, images);
-        keep_damping(line, images, modes.scale);
-      }
-      hamiltonian_.apply_others(domain, line, images, all_terms);
-      for (int c = 0; c < components; ++c)
-        std::transform(images[c], images[c] + line.size, line.values(c),
-                       [&](Complex z) { return modes.scale * z; });
-    }
+    replace_lines(modes, engine_.components(), images_,
+                  [&](const Line<Dim, Real>& line, Strided<Complex> images) {
+                    if (drag_ && domain == Domain::axis_modes) {
+                      drag_->apply(line, images);
+                      keep_damping(line, images, modes.scale);
+                    }
+                    hamiltonian_.apply_others(domain, line, images, all_terms);
+                  });
   }
 
   Engine<Dim, Real>& engine_;

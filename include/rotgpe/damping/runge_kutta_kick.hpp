@@ -151,8 +151,8 @@ class RungeKuttaKick {
     kernel_->add_scaled(mean_slope, static_cast<Real>(RungeKutta4::weights[k]), slope, n);
     Real* s = cleared(reals_.of(thread), 1, n)[0];
     kernel_->add_scaled(s, static_cast<Real>(RungeKutta4::reaches[k]), is_last ? mean_slope : slope, n);
-    const Real* growth = reservoir_.growth(s, n, thread, hamiltonian_.kick().weight);
     if (remainder_.exists()) return advance_with_remainder(k, s, start, thread);
+    const Real* growth = reservoir_.growth(s, n, thread, hamiltonian_.kick().weight);
     Complex* next = is_last ? engine_.field() + start : &stage_[start];
     if (!is_last) std::copy_n(engine_.field() + start, n, next);
     reservoir_.kernel().grow(next, growth, reservoir_.no_growth(), n);
@@ -167,6 +167,8 @@ class RungeKuttaKick {
     Complex* stage = &stage_[start];
     Complex* result = &result_[start];
     Real* reached = &reached_[start];
+    if (const T duration = hamiltonian_.kick().weight; duration < 0)
+      reservoir_.require_small_gain(-reservoir_.gamma() * *std::min_element(s, s + n), duration);
     if (k == 0) std::copy_n(origin, n, result);
     if (k == 0) std::fill_n(reached, n, Real(0));
     for (Index j = 0; j < n; ++j) s[j] -= std::exchange(reached[j], s[j]);

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <rotgpe/analysis/aliasing.hpp>
 #include <rotgpe/damping/damped.hpp>
 #include <rotgpe/damping/thermal_engine.hpp>
+#include <rotgpe/solver/health_watch.hpp>
 
 namespace rotgpe {
 namespace detail {
@@ -30,26 +30,21 @@ class ThermalEquation : public InReservoir<E> {
   static constexpr bool is_thermal = true;
 
   ThermalEquation(E equation, const ThermalOptions& options)
-      : InReservoir<E>(std::move(equation)),
-        options_(options),
-        chemical_potentials_(checked_chemical_potentials(
-            options.chemical_potential, options.component_chemical_potentials, this->components())) {
-    require_non_negative("gamma", options.gamma);
+      : InReservoir<E>(std::move(equation), options), options_(options) {
     require_non_negative("temperature", options.temperature);
     require_positive("cutoff", options.cutoff);
-    if (chemical_potentials_.empty())
+    if (this->chemical_potentials().empty())
       reject("chemical_potential is not given, but a thermal equation must have one: its mass fluctuates");
   }
 
   template <int Dim, RealScalar Real>
   [[nodiscard]] Engine<Dim, Real>* new_engine(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
                                               int threads) const {
-    return new ThermalEngine<Dim, Real>(grid, model, threads, options_, chemical_potentials_);
+    return new ThermalEngine<Dim, Real>(grid, model, threads, options_, this->chemical_potentials());
   }
 
  private:
   ThermalOptions options_;
-  std::vector<long double> chemical_potentials_;
 };
 
 }  // namespace detail
@@ -77,18 +72,9 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
   const std::unique_ptr<detail::Engine<Dim, Real>> engine(
       equation.new_engine(state.grid(), detail::Model<Dim, Real>(equation), 0));
   engine->start(const_cast<std::complex<Real>*>(state.values().data()), state.clock());
-  auto& hamiltonian = engine->hamiltonian();
-  state.grid().distribution().collectively([&] {
-    hamiltonian.prepare({state.time(), detail::grid_time(hamiltonian)}, Dim - 1);
-  });
-  const std::optional<detail::ThermalCloud> cloud = engine->thermal_cloud();
-  detail::Marginals<Dim, Real> marginals(engine->sweeper(), state.components());
-  const Health aliased = detail::AliasingProbe<Dim, Real>(engine->sweeper(), state.components())
-                             .measure_thermal(engine->sweeper(), hamiltonian, marginals, engine->field(),
-                                              engine->tapered_field());
-  Health result = detail::health_of(marginals, state.clock(), limits, cloud ? &*cloud : nullptr);
-  detail::keep_worst(result, aliased);
-  return result;
+  detail::HealthWatch<Dim, Real> watch(*engine, limits);
+  watch.begin(*engine, {}, state.time(), state.time(), 1, detail::Start::unknown);
+  return watch.record().worst;
 }
 
 }  // namespace rotgpe

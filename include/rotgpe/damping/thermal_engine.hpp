@@ -49,9 +49,12 @@ class ThermalEngine final : public Engine<Dim, Real> {
     return ExpectedCloud<Dim, Real>(*this, reservoir_, options_, modes_.per_component()).measure();
   }
 
+  /// The cutoff answers for the nonlinear terms.
+  [[nodiscard]] TermChoice probed_terms() const override { return varying_couplings; }
+
   /// Heat reaches the seam of the box, where no trap is smooth. The factor cos^2(pi xi / (2 L)) hides that,
   /// and widens the spectrum by only one mode.
-  [[nodiscard]] const Complex* tapered_field() override {
+  [[nodiscard]] const Complex* probed_field() override {
     std::vector<Real> along(slot(grid().points().back()));
     const auto window = [&](int l, Real xi) {
       const Real cosine =

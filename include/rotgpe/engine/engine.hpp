@@ -18,11 +18,7 @@ class Engine {
   using Complex = std::complex<Real>;
 
   [[gnu::cold]] Engine(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, int threads)
-      : sweeper_(grid, model.components(), threads), hamiltonian_(model, sweeper_) {
-    grid.distribution().collectively([&] {
-      if (!model.rotation().is_at_rest()) hamiltonian_.potential().require_turnable();
-    });
-  }
+      : sweeper_(grid, model.components(), threads), hamiltonian_(model, sweeper_) {}
 
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
@@ -55,8 +51,9 @@ class Engine {
   /// For the prepared kick's pose. Collective.
   [[nodiscard]] virtual std::optional<ThermalCloud> thermal_cloud() { return {}; }
 
-  /// What stands for a thermal field when health looks for aliasing. Collective.
-  [[nodiscard]] virtual const Complex* tapered_field() { return field_; }
+  /// The terms beside the potentials whose aliasing health looks for, and the field on which. Collective.
+  [[nodiscard]] virtual TermChoice probed_terms() const { return terms_between_points; }
+  [[nodiscard]] virtual const Complex* probed_field() { return field_; }
 
   /// Forward and inverse d-dimensional transforms so far; all components count as one.
   [[nodiscard]] std::int64_t transforms() const { return axis_transforms_ / Dim; }

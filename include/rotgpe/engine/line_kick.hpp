@@ -25,10 +25,8 @@ class LineKick {
 
   /// Whether two kicks in a row are the same flow as their sum.
   [[nodiscard]] bool may_merge(const Kick<T>& first, const Kick<T>& second) const {
-    if (flows_.empty()) return true;
-    if (!first.adjoins(second)) return false;
-    Kick<T> sum = first;
-    return !has_unsteady_flow_ || (sum.absorb(second) && sum.samples().size() == 1);
+    return flows_.empty() ||
+           (first.adjoins(second) && (!has_unsteady_flow_ || are_simultaneous(first, second)));
   }
 
   void prepare(const Kick<T>& kick, int axis) {

@@ -52,8 +52,7 @@ class RealTimeEngine final : public Engine<Dim, Real> {
 
   /// Matrices that turn commute only at the same time.
   [[nodiscard]] bool drifts_commute(const Kick<T>& first, const Kick<T>& second) const override {
-    Kick<T> sum = first;
-    return !coupling_ || coupling_->traits().steady || (sum.absorb(second) && sum.samples().size() == 1);
+    return !coupling_ || coupling_->traits().steady || are_simultaneous(first, second);
   }
 
   [[nodiscard]] bool kicks_alone() const override { return nonlocal_; }

@@ -73,20 +73,18 @@ class VectorAlgebra {
   }
 };
 
-/// Those of the widest instruction set that this processor runs.
+/// For the instruction set of kernels().
 template <RealScalar Real>
 struct AlgebraKernels {
   decltype(&ScalarAlgebra<Real>::overlap) overlap = ScalarAlgebra<Real>::overlap;
   decltype(&ScalarAlgebra<Real>::blend) blend = ScalarAlgebra<Real>::blend;
 
   AlgebraKernels() {
-    if constexpr (VectorScalar<Real>) {
-      for_supported_sets([&]<InstructionSet Set>(Set /*set*/) {
-        using K = VectorAlgebra<Real, Set>;
-        if constexpr (std::same_as<Real, double>) overlap = Set::template run<&K::overlap>;
-        blend = Set::template run<&K::blend>;
-      });
-    }
+    with_set_of(kernels<Real>(), [&]<InstructionSet Set>(Set /*set*/) {
+      using K = VectorAlgebra<Real, Set>;
+      if constexpr (std::same_as<Real, double>) overlap = Set::template run<&K::overlap>;
+      blend = Set::template run<&K::blend>;
+    });
   }
 };
 

@@ -294,17 +294,14 @@ struct DampingKernels {
   decltype(&Scalar::logistic) logistic = Scalar::logistic;
 
   /// For the instruction set of these others.
-  explicit DampingKernels([[maybe_unused]] const Kernels<Real>& others = kernels<Real>()) {
-    if constexpr (VectorScalar<Real>) {
-      for_supported_sets([&]<InstructionSet Set>(Set /*set*/) {
-        if (others.name != Set::name) return;
-        using K = VectorDampingKernels<Real, Set>;
-        exponential = Set::template run<&K::exponential>;
-        grow = Set::template run<&K::grow>;
-        weigh = Set::template run<&K::weigh>;
-        logistic = Set::template run<&K::logistic>;
-      });
-    }
+  explicit DampingKernels(const Kernels<Real>& others = kernels<Real>()) {
+    with_set_of(others, [&]<InstructionSet Set>(Set /*set*/) {
+      using K = VectorDampingKernels<Real, Set>;
+      exponential = Set::template run<&K::exponential>;
+      grow = Set::template run<&K::grow>;
+      weigh = Set::template run<&K::weigh>;
+      logistic = Set::template run<&K::logistic>;
+    });
   }
 };
 

@@ -54,4 +54,16 @@ Kernels<Real>& kernels() {
   return fastest;
 }
 
+/// Calls visit(set) for the instruction set of these kernels, unless they are the scalar ones.
+template <RealScalar Real, class Visit>
+requires(!VectorScalar<Real> ||
+         std::invocable<Visit, BaselineSet>) void with_set_of([[maybe_unused]] const Kernels<Real>& chosen,
+                                                              [[maybe_unused]] const Visit& visit) {
+  if constexpr (VectorScalar<Real>) {
+    for_supported_sets([&]<InstructionSet Set>(Set set) {
+      if (chosen.name == Set::name) visit(set);
+    });
+  }
+}
+
 }  // namespace rotgpe::detail

@@ -176,11 +176,9 @@ class LaneLoop {
 
  public:
   LaneLoop() {
-    if constexpr (VectorScalar<Real>) {
-      for_supported_sets([&]<InstructionSet Set>(Set /*set*/) {
-        if (kernels<Real>().name == Set::name) vectors_ = Set::template run<&run<VectorLanes<Real, Set>>>;
-      });
-    }
+    with_set_of(kernels<Real>(), [&]<InstructionSet Set>(Set /*set*/) {
+      vectors_ = Set::template run<&run<VectorLanes<Real, Set>>>;
+    });
   }
 
   void operator()(const Formula& formula, Index points) const {

@@ -93,14 +93,11 @@ struct LossKernels {
   decltype(&ScalarLossKernels<Real>::three_body) three_body = ScalarLossKernels<Real>::three_body;
 
   /// For the instruction set of these others.
-  explicit LossKernels([[maybe_unused]] const Kernels<Real>& others = kernels<Real>()) {
-    if constexpr (VectorScalar<Real>) {
-      for_supported_sets([&]<InstructionSet Set>(Set /*set*/) {
-        if (others.name != Set::name) return;
-        scale = Set::template run<&VectorLossKernels<Real, Set>::scale>;
-        three_body = Set::template run<&VectorLossKernels<Real, Set>::three_body>;
-      });
-    }
+  explicit LossKernels(const Kernels<Real>& others = kernels<Real>()) {
+    with_set_of(others, [&]<InstructionSet Set>(Set /*set*/) {
+      scale = Set::template run<&VectorLossKernels<Real, Set>::scale>;
+      three_body = Set::template run<&VectorLossKernels<Real, Set>::three_body>;
+    });
   }
 };
 

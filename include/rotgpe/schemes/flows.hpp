@@ -133,6 +133,12 @@ concept Flows = RealScalar<T> && requires(F& flows, T duration, const Kick<T>& k
 
 namespace detail {
 
+/// Whether all samples of both are at one time, so that their flows commute whatever depends on time.
+template <RealScalar T>
+bool are_simultaneous(Kick<T> first, const Kick<T>& second) {
+  return first.absorb(second) && first.samples().size() == 1;
+}
+
 /// Flows whose A may depend on time too. Where it does, drift_at() applies the sum of weight A(time) over the
 /// samples.
 template <class F, class T>

@@ -39,7 +39,7 @@ class HealthWatch {
   [[gnu::cold]] HealthWatch(Engine<Dim, Real>& engine, const HealthLimits& limits)
       : limits_(limits),
         marginals_(engine.sweeper(), engine.components()),
-        probe_(engine.sweeper(), engine.components()) {}
+        probe_(engine.sweeper(), engine.components(), engine.probed_terms()) {}
 
   [[nodiscard]] Record& record() { return record_; }
 
@@ -174,12 +174,10 @@ class HealthWatch {
     const Kick<T> frozen(sample_time_, grid_time(hamiltonian));
     processes.collectively([&] { hamiltonian.prepare(frozen, Dim - 1); });
     const std::optional<ThermalCloud> cloud = engine.thermal_cloud();
-    if (cloud) {
-      aliased_ = probe_.measure_thermal(engine.sweeper(), hamiltonian, marginals_, engine.field(),
-                                        engine.tapered_field(), lines_per_probe(hamiltonian), checks_);
-    } else if (start == Start::unknown) {
+    // Heat is measured against the mass itself, not against fractions of it.
+    if (start == Start::unknown || cloud) {
       aliased_ = probe_.measure(engine.sweeper(), hamiltonian, marginals_, engine.field(),
-                                lines_per_probe(hamiltonian), checks_);
+                                lines_per_probe(hamiltonian), checks_, [&] { return engine.probed_field(); });
     }
     if (start == Start::unknown) ++checks_;
     if (hamiltonian.any(&TermTraits::mixes_components)) marginals_.remember_masses();

@@ -38,17 +38,16 @@ class StepPolicy {
   StepPolicy(const MethodOutline& method, const StepController& last, T time, T final_time, Wide tolerance)
       : method_(method), now_(last) {
     const bool follows = last.time == time && last.next_step > 0 && last.tolerance > 0 && span() > 0;
-    if (follows && last.final_time == final_time && last.tolerance == tolerance) return;
-    const Wide last_rate = follows ? even_rate() : 0;
-    if (!follows) now_ = {.time = time};
-    now_.start_time = time;
-    now_.final_time = final_time;
-    now_.tolerance = tolerance;
-    now_.next_step = now_.error = now_.round_off = 0;
-    if (!follows) return;
-    constexpr Wide collapsed = 1e-6L;  // of the span; a shorter step is left from an obstacle
-    const Wide step = last.next_step * std::pow(even_rate() / last_rate, 1.0L / method.order);
-    if (step > collapsed * span()) set_step(step);
+    if (!follows) {
+      now_ = {.time = time};
+      aim_at(final_time, tolerance);
+    } else if (last.final_time != final_time || last.tolerance != tolerance) {
+      constexpr Wide collapsed = 1e-6L;  // of the span; a shorter step is left from an obstacle
+      const Wide last_rate = even_rate();
+      aim_at(final_time, tolerance);
+      const Wide step = last.next_step * std::pow(even_rate() / last_rate, 1.0L / method.order);
+      if (step > collapsed * span()) set_step(step);
+    }
   }
 
   [[nodiscard]] const StepController& controller() const { return now_; }
@@ -135,19 +134,19 @@ class StepPolicy {
       return false;
     }
     now_.trusted_steps -= block.steps;
-    accept(block, model, error);
+    accept(block, model, indicator, error);
     return true;
   }
 
   /// Accepts a block by its relative distance from its check, or else shortens the step.
   bool judge(const Block<T>& block, const ErrorModel& model, Wide distance) {
-    const Wide error = estimate_error(block, model, distance);
+    const Wide indicator = model.indicator(block.step());
+    const Wide error = estimate_error(block, model, indicator, distance);
     if (distance > largest_distance || error > allowance(block)) {
       const Wide excess = std::max(error / (aimed_rate() * block.length()), 2 * distance / largest_distance);
       shorten(block, model.step_for(block.step(), 1 / excess) / block.step());
       return false;
     }
-    const Wide indicator = model.indicator(block.step());
     const bool is_typical =
         block.stretch.regularity == Regularity::smooth && most_growth * block.step() >= now_.next_step;
     now_.calibration = is_typical && indicator > 0 ? error / (indicator * block.length()) : 0;
@@ -157,7 +156,7 @@ class StepPolicy {
     now_.checked_peak = model.sizes().beyond_trap;
     now_.checked_tail = model.tail();
     now_.trusted_steps = is_typical && block.check_steps() > 1 ? trusted_blocks * block.steps : 0;
-    accept(block, model, error);
+    accept(block, model, indicator, error);
     return true;
   }
 
@@ -188,6 +187,14 @@ class StepPolicy {
   template <Printable... Parts>
   [[noreturn]] void fail(const Parts&... reason) const {
     throw StepSizeError(text("rotgpe: the tolerance ", now_.tolerance, " cannot be met: ", reason...));
+  }
+
+  /// Opens a new budget, from the present time on.
+  void aim_at(T final_time, Wide tolerance) {
+    now_.start_time = now_.time;
+    now_.final_time = final_time;
+    now_.tolerance = tolerance;
+    now_.next_step = now_.error = now_.round_off = 0;
   }
 
   /// Steps come from a fixed ladder, so that round-off in an estimate does not change them.
@@ -234,9 +241,9 @@ class StepPolicy {
   /// Richardson's estimate, at the order that the indicator shows. That is at most 4, since aliasing breaks
   /// the RKN condition, or 5 for the methods of order 8. Steps that sample a rough equation have order 1, and
   /// also make a random walk, which the check may repeat by chance.
-  [[nodiscard]] Wide estimate_error(const Block<T>& block, const ErrorModel& model, Wide distance) const {
+  [[nodiscard]] Wide estimate_error(const Block<T>& block, const ErrorModel& model, Wide indicator,
+                                    Wide distance) const {
     const Wide ratio = block.check_step() / block.step();
-    const Wide indicator = model.indicator(block.step());
     Wide gain = std::pow(ratio, method_.order < 8 ? std::min(method_.order, 4) : 5);
     if (indicator > 0) gain = std::min(gain, model.indicator(block.check_step()) / indicator);
     if (block.stretch.regularity == Regularity::rough || gain < ratio) gain = ratio;
@@ -246,7 +253,7 @@ class StepPolicy {
 
   /// The error rate rises and falls with the motion, but errors cancel best among equal steps. So the step
   /// follows the running mean of the rate, and grows only by a part of what one calm block suggests.
-  void accept(const Block<T>& block, const ErrorModel& model, Wide error) {
+  void accept(const Block<T>& block, const ErrorModel& model, Wide indicator, Wide error) {
     constexpr Wide memory = 1.0L / 6;     // of the span
     constexpr Wide boldness = 0.4L;       // the share of a calm block's weight that counts
     constexpr Wide least_weight = 0.05L;  // so that a step recovers from a collapse
@@ -254,7 +261,6 @@ class StepPolicy {
     const Wide weight = std::min(1.0L, block.length() / std::max(window, now_.next_step));
     // A block that was cut short says nothing of steps far longer than its own.
     const Wide reach = most_growth * block.step();
-    const Wide indicator = model.indicator(block.step());
     const Wide full_error =
         indicator > 0 ? error * model.indicator(std::min(now_.next_step, reach)) / indicator : error;
     const Wide excess = std::max(full_error / (aimed_rate() * block.length()), epsilon * epsilon);

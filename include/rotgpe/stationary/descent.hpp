@@ -17,15 +17,22 @@ class Descent {
   using T = Time<Real>;
 
  public:
-  Descent(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, T time,
-          const GroundStateOptions& options)
-      : model_(model), options_(options), functional_(grid, model, time, options, effort_) {
-    // No valid magnetisation is as large as the stand-in for none.
-    grid.distribution().require_same("magnetisation",
-                                     options.magnetisation.value_or(options.mass * model.components()));
+  /// Options without a time take `start_time`.
+  Descent(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, const GroundStateOptions& options,
+          T start_time = 0)
+      : model_(model),
+        options_(options),
+        functional_(grid, model, checked_time(options, grid, model.components(), start_time), options,
+                    effort_) {
     require_slow_rotation(functional_);
     require_bounded_dispersion(functional_);
     wells_ = find_wells(functional_);
+  }
+
+  /// From a user's start, which it changes as adopt() says.
+  Descent(State<Dim, Real>& start, const Model<Dim, Real>& model, const GroundStateOptions& options)
+      : Descent(start.grid(), model, options, start.time()) {
+    adopt(start);
   }
 
   Descent(const Descent&) = delete;
@@ -40,28 +47,6 @@ class Descent {
 
   [[nodiscard]] bool has_several_wells() const {
     return std::any_of(wells_.begin(), wells_.end(), [](const auto& wells) { return wells.size() > 1; });
-  }
-
-  /// Takes a user's start to the original coordinates and to the time of the problem.
-  void adopt(State<Dim, Real>& start) {
-    start.own_values();
-    start.grid().distribution().collectively([&] {
-      require_components(start, functional_.components());
-      require_finite_field("the start", start.values().data(), start.grid(), start.components());
-    });
-    if (start.angle() != 0) start = resample(start);
-    start.set_clock({functional_.time(), 0});
-    effort_.starts = 1;
-    searched_ = false;
-    if (functional_.speed() != 0) return;
-    const Phases<T> phases = phases_of(functional_, start);
-    const bool one_phase = phases.spread < spread_of_nodes;
-    nodeless_start_ = one_phase || (has_several_wells() && has_smooth_phase(functional_, start));
-    if (!nodeless_start_ || !functional_.is_real()) return;
-    if (!one_phase) return take_modulus(start);
-    start_phases_ = phases.means;
-    for (int c = 0; c < start.components(); ++c)
-      start.values(c) *= std::complex<Real>(std::conj(start_phases_[slot(c)]));
   }
 
   void report(const Diagnostics<T>& diagnostics) {
@@ -115,6 +100,28 @@ class Descent {
 
   [[nodiscard]] static T default_tolerance() {
     return std::pow(T(std::numeric_limits<Real>::epsilon()), T(2) / 3);
+  }
+
+  /// Takes a user's start to the original coordinates and to the time of the problem.
+  void adopt(State<Dim, Real>& start) {
+    start.own_values();
+    start.grid().distribution().collectively([&] {
+      require_components(start, functional_.components());
+      require_finite_field("the start", start.values().data(), start.grid(), start.components());
+    });
+    if (start.angle() != 0) start = resample(start);
+    start.set_clock({functional_.time(), 0});
+    effort_.starts = 1;
+    searched_ = false;
+    if (functional_.speed() != 0) return;
+    const Phases<T> phases = phases_of(functional_, start);
+    const bool one_phase = phases.spread < spread_of_nodes;
+    nodeless_start_ = one_phase || (has_several_wells() && has_smooth_phase(functional_, start));
+    if (!nodeless_start_ || !functional_.is_real()) return;
+    if (!one_phase) return take_modulus(start);
+    start_phases_ = phases.means;
+    for (int c = 0; c < start.components(); ++c)
+      start.values(c) *= std::complex<Real>(std::conj(start_phases_[slot(c)]));
   }
 
   /// A user's start keeps its nodes, and under rotation its lack of vortices, though they make it a saddle.

@@ -8,19 +8,14 @@ namespace detail {
 template <int Dim, RealScalar Real>
 GroundState<Dim, Real> search_ground_state(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
                                            const GroundStateOptions& options) {
-  const Time<Real> time = options.time.value_or(0);
-  require_stationary_problem(grid, model, time, options);
-  Descent<Dim, Real> descent(grid, model, time, options);
+  Descent<Dim, Real> descent(grid, model, options);
   return descent.refine(Search<Dim, Real>(descent).run());
 }
 
 template <int Dim, RealScalar Real>
 GroundState<Dim, Real> descend(State<Dim, Real> start, const Model<Dim, Real>& model,
                                const GroundStateOptions& options) {
-  const Time<Real> time = options.time ? *options.time : start.time();
-  require_stationary_problem(start.grid(), model, time, options);
-  Descent<Dim, Real> descent(start.grid(), model, time, options);
-  descent.adopt(start);
+  Descent<Dim, Real> descent(start, model, options);
   return descent.refine(std::move(start));
 }
 

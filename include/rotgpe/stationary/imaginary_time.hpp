@@ -155,12 +155,9 @@ class ImaginaryFlow {
 template <int Dim, RealScalar Real>
 GroundState<Dim, Real> flow_down(State<Dim, Real> start, const Model<Dim, Real>& model, Time<Real> step,
                                  const GroundStateOptions& options) {
-  const Time<Real> time = options.time ? *options.time : start.time();
   start.grid().distribution().collectively([&] { require_positive("the step", step); });
   start.grid().distribution().require_same("the step", step);
-  require_stationary_problem(start.grid(), model, time, options);
-  Descent<Dim, Real> descent(start.grid(), model, time, options);
-  descent.adopt(start);
+  Descent<Dim, Real> descent(start, model, options);
   const auto diagnostics = ImaginaryFlow<Dim, Real>(descent, step).run(start);
   return diagnostics ? descent.accept(std::move(start), *diagnostics) : descent.refine(std::move(start));
 }

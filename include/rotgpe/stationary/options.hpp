@@ -99,6 +99,28 @@ inline void require_valid(const GroundStateOptions& options, int components) {
   }
 }
 
+/// Checks all that can be checked before any work, and returns the time of the problem. Collective.
+template <int Dim, RealScalar Real>
+Time<Real> checked_time(const GroundStateOptions& options, const Grid<Dim, Real>& grid, int components,
+                        Given<Time<Real>> by_default) {
+  const Time<Real> time = options.time ? *options.time : by_default;
+  const Distribution<Real>& processes = grid.distribution();
+  processes.collectively([&] { require_valid(options, components); });
+  processes.require_same("mass", options.mass);
+  processes.require_same("the number of component_masses", options.component_masses.size());
+  for (const double mass : options.component_masses) processes.require_same("component_masses", mass);
+  // No valid magnetisation is as large as the stand-in for none.
+  processes.require_same("magnetisation", options.magnetisation.value_or(options.mass * components));
+  processes.require_same("tolerance", options.tolerance.value_or(0));
+  processes.require_same("max_iterations", static_cast<long double>(options.max_iterations.value_or(0)));
+  processes.require_same("starts", options.starts.value_or(0));
+  processes.require_same("seed", static_cast<long double>(options.seed));
+  processes.require_same("time", time);
+  processes.require_same("the limit edge_mass", options.health_limits.edge_mass);
+  processes.require_same("the limit spectral_tail", options.health_limits.spectral_tail);
+  return time;
+}
+
 /// The work of one call, on all of its grids.
 struct Effort {
   int starts = 0;

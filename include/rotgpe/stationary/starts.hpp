@@ -56,24 +56,6 @@ requires(Dim > 1) void imprint(State<Dim, Real>& state, int component, const std
   }
 }
 
-/// Checks all that can be checked before any work.
-template <int Dim, RealScalar Real>
-void require_stationary_problem(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, Time<Real> time,
-                                const GroundStateOptions& options) {
-  const Distribution<Real>& processes = grid.distribution();
-  processes.collectively([&] { require_valid(options, model.components()); });
-  processes.require_same("mass", options.mass);
-  processes.require_same("the number of component_masses", options.component_masses.size());
-  for (const double mass : options.component_masses) processes.require_same("component_masses", mass);
-  processes.require_same("tolerance", options.tolerance.value_or(0));
-  processes.require_same("max_iterations", static_cast<long double>(options.max_iterations.value_or(0)));
-  processes.require_same("starts", options.starts.value_or(0));
-  processes.require_same("seed", static_cast<long double>(options.seed));
-  processes.require_same("time", time);
-  processes.require_same("the limit edge_mass", options.health_limits.edge_mass);
-  processes.require_same("the limit spectral_tail", options.health_limits.spectral_tail);
-}
-
 template <int Dim, RealScalar Real, EquationIn<Dim> E>
 Model<Dim, Real> stationary_model(const E& equation) {
   static_assert(E::properties.conserves_mass,
@@ -85,8 +67,7 @@ Model<Dim, Real> stationary_model(const E& equation) {
 template <int Dim, RealScalar Real>
 State<Dim, Real> thomas_fermi_state(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
                                     const GroundStateOptions& options) {
-  const Time<Real> time = options.time.value_or(0);
-  require_stationary_problem(grid, model, time, options);
+  const Time<Real> time = checked_time(options, grid, model.components(), 0);
   Effort effort;
   Functional<Dim, Real> functional(grid, model, time, options, effort);
   require_slow_rotation(functional);

@@ -5,6 +5,26 @@
 
 namespace rotgpe::detail {
 
+/// Adds the image of a line to `out`.
+template <int Dim, RealScalar Real>
+using LineOperator = Given<FunctionRef<void(const Line<Dim, Real>&, Strided<std::complex<Real>> out)>>;
+
+/// A FourierMultiplier::Change that replaces each line by its image. `work` has a line for each component.
+template <int Dim, RealScalar Real>
+void replace_lines(const Lines<Dim, Real>& modes, int components, const Scratch<std::complex<Real>>& work,
+                   LineOperator<Dim, Real> apply) {
+  for (Index i = 0; i < modes.batch.count; ++i) {
+    const Line<Dim, Real> line = modes[i];
+    const Strided<std::complex<Real>> image = cleared(work.of(line.thread), components, line.size);
+    apply(line, image);
+    for (int c = 0; c < components; ++c) {
+      std::fill_n(line.values(c), line.size, Real(0));
+      kernels<Real>().add_scaled(fftw_reals(line.values(c)), modes.scale, fftw_reals(image[c]),
+                                 2 * line.size);
+    }
+  }
+}
+
 /// H and its derivative on whole fields, at one clock. All of it is collective.
 template <int Dim, RealScalar Real>
 class FieldOperator {
@@ -85,20 +105,9 @@ class FieldOperator {
     });
   }
 
-  /// A FourierMultiplier::Change that replaces each line by what `apply` adds to an empty one.
-  void replace(const Lines<Dim, Real>& modes,
-               FunctionRef<void(const Line<Dim, Real>&, Strided<Complex>)> apply) const {
-    const int components = hamiltonian_.components();
-    for (Index i = 0; i < modes.batch.count; ++i) {
-      const Line<Dim, Real> line = modes[i];
-      const Strided<Complex> result = cleared(work_.of(line.thread), components, line.size);
-      apply(line, result);
-      for (int c = 0; c < components; ++c) {
-        std::fill_n(line.values(c), line.size, Complex{});
-        kernels<Real>().add_scaled(fftw_reals(line.values(c)), modes.scale, fftw_reals(result[c]),
-                                   2 * line.size);
-      }
-    }
+  /// See replace_lines().
+  void replace(const Lines<Dim, Real>& modes, LineOperator<Dim, Real> apply) const {
+    replace_lines(modes, hamiltonian_.components(), work_, apply);
   }
 
  private:

@@ -78,6 +78,9 @@ class Hamiltonian {
   [[nodiscard]] const PotentialTerm<Dim, Real>& potential() const { return *potential_; }
   [[nodiscard]] const CubicTerm<Dim, Real>& cubic() const { return *cubic_; }
 
+  /// Whether it has only the kinetic operator, the potentials and the cubic term.
+  [[nodiscard]] bool is_plain() const { return !coupling_ && other_phases_.empty() && !has_flows_; }
+
   /// Whether a term at the points is no phase, and so has a flow of its own in each kick.
   [[nodiscard]] bool has_flows() const { return has_flows_; }
 

@@ -74,85 +74,92 @@ class SeparableSum {
   const Kernels<Real>* kernel_ = &kernels<Real>();
 };
 
+/// A potential that writes itself into a SeparableSum for each kick.
+template <int Dim, RealScalar Real, PointwisePotential P>
+class SeparablePart : public PointwisePart<Dim, Real, P> {
+ public:
+  SeparablePart(const P& given, const Grid<Dim, Real>& grid)
+      : PointwisePart<Dim, Real, P>(given, grid), sum_(grid) {}
+
+  void prepare(const TurnedKick<Dim, Time<Real>>& kick) final {
+    sum_.clear();
+    write(kick, sum_);
+  }
+
+  void add_phase_on_grid(const Line<Dim, Real>& line, const TurnedKick<Dim, Time<Real>>& /*kick*/,
+                         Real* phase) const final {
+    sum_.add_to(line, phase);
+  }
+
+ private:
+  virtual void write(const TurnedKick<Dim, Time<Real>>& kick, SeparableSum<Dim, Real>& sum) = 0;
+
+  SeparableSum<Dim, Real> sum_;
+};
+
 /// sin^2(k x) = 1/2 - Re(exp(-2 i k x)) / 2.
 template <int Dim, RealScalar Real, RealScalar Own>
-class LatticePart final : public PointwisePart<Dim, Real, OpticalLattice<Dim, Own>> {
+class LatticePart final : public SeparablePart<Dim, Real, OpticalLattice<Dim, Own>> {
   using T = Time<Real>;
 
  public:
   LatticePart(const OpticalLattice<Dim, Own>& lattice, const Grid<Dim, Real>& grid)
-      : PointwisePart<Dim, Real, OpticalLattice<Dim, Own>>(lattice, grid),
-        sum_(grid),
+      : SeparablePart<Dim, Real, OpticalLattice<Dim, Own>>(lattice, grid),
         phases_(*std::max_element(grid.points().begin(), grid.points().end())) {}
 
-  void prepare(const TurnedKick<Dim, T>& kick) override {
-    sum_.clear();
+ private:
+  void write(const TurnedKick<Dim, T>& kick, SeparableSum<Dim, Real>& sum) override {
     T mean = 0;
     for (int m = 0; m < Dim; ++m) {
       const auto depth = static_cast<T>(this->potential().depths()[m]);
       if (depth == 0) continue;
       mean += depth / 2;
       for (const auto& sample : kick.samples()) {
-        sum_.add(-sample.weight * depth / 2, false,
-                 [&](int l, const T* xi, Index count, std::complex<T>* factors) {
-                   const T wavenumber =
-                       2 * static_cast<T>(this->potential().wavenumbers()[m]) * sample.pose.turn(m, l);
-                   for (Index j = 0; j < count; ++j) phases_[j] = wavenumber * xi[j];
-                   std::fill_n(factors, count, T(1));
-                   kernels<T>().rotate(factors, phases_.data(), count);
-                 });
+        sum.add(-sample.weight * depth / 2, false,
+                [&](int l, const T* xi, Index count, std::complex<T>* factors) {
+                  const T wavenumber =
+                      2 * static_cast<T>(this->potential().wavenumbers()[m]) * sample.pose.turn(m, l);
+                  for (Index j = 0; j < count; ++j) phases_[j] = wavenumber * xi[j];
+                  std::fill_n(factors, count, T(1));
+                  kernels<T>().rotate(factors, phases_.data(), count);
+                });
       }
     }
-    sum_.add(kick.weight * mean, true, [](int /*l*/, const T* /*xi*/, Index count, std::complex<T>* factors) {
+    sum.add(kick.weight * mean, true, [](int /*l*/, const T* /*xi*/, Index count, std::complex<T>* factors) {
       std::fill_n(factors, count, T(1));
     });
   }
 
-  void add_phase_on_grid(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& /*kick*/,
-                         Real* phase) const override {
-    sum_.add_to(line, phase);
-  }
-
- private:
-  SeparableSum<Dim, Real> sum_;
   Buffer<T> phases_;
 };
 
 /// A round Gaussian about the beam's centre in xi, or its sum over the images in a box at rest.
 template <int Dim, RealScalar Real, RealScalar Own>
-class StirrerPart final : public PointwisePart<Dim, Real, GaussianStirrer<Dim, Own>> {
+class StirrerPart final : public SeparablePart<Dim, Real, GaussianStirrer<Dim, Own>> {
   using T = Time<Real>;
 
  public:
   StirrerPart(const GaussianStirrer<Dim, Own>& stirrer, const Grid<Dim, Real>& grid)
-      : PointwisePart<Dim, Real, GaussianStirrer<Dim, Own>>(stirrer, grid), sum_(grid) {
+      : SeparablePart<Dim, Real, GaussianStirrer<Dim, Own>>(stirrer, grid) {
     stirrer.require_box(grid);
   }
 
   void require_turnable() const override { this->potential().require_turnable(); }
 
-  void prepare(const TurnedKick<Dim, T>& kick) override {
+ private:
+  void write(const TurnedKick<Dim, T>& kick, SeparableSum<Dim, Real>& sum) override {
     // A factor below epsilon^2 is none, which also keeps products clear of slow subnormal numbers.
     const T faintest = 2 * std::log(T{std::numeric_limits<Real>::epsilon()});
-    sum_.clear();
     for (const auto& sample : kick.samples()) {
       const auto beam = this->potential().frozen_at(sample.pose.time);
       const Point<Dim, T> centre = image(transposed(sample.pose.turn), beam.centre);
-      sum_.add(sample.weight * beam.height, true,
-               [&](int l, const T* xi, Index count, std::complex<T>* factors) {
-                 for (Index j = 0; j < count; ++j)
-                   factors[j] = l == 2 ? 1 : beam.along(l, xi[j] - centre[l], faintest).value;
-               });
+      sum.add(sample.weight * beam.height, true,
+              [&](int l, const T* xi, Index count, std::complex<T>* factors) {
+                for (Index j = 0; j < count; ++j)
+                  factors[j] = l == 2 ? 1 : beam.along(l, xi[j] - centre[l], faintest).value;
+              });
     }
   }
-
-  void add_phase_on_grid(const Line<Dim, Real>& line, const TurnedKick<Dim, T>& /*kick*/,
-                         Real* phase) const override {
-    sum_.add_to(line, phase);
-  }
-
- private:
-  SeparableSum<Dim, Real> sum_;
 };
 
 /// The part that evaluates a potential. A class that derives from these two may have another V.
