@@ -10,8 +10,8 @@ int main() try {
   const LabUnits<2> units({.mass_amu = 86.909,
                            .atoms = atoms,
                            .trap_frequency_hz = 100,
-                           .scattering_length_a0 = 100.4,
-                           .transverse_frequency_hz = 400});
+                           .transverse_frequency_hz = 400,
+                           .scattering_length_a0 = 100.4});
   const double half_width = units.from_micrometres(12);
   const Grid<2> grid({112, 112}, {half_width, half_width});
   const auto in_trap = [&](double hertz_1, double hertz_2, double turns_per_second) {

@@ -33,8 +33,9 @@ int main() {
   // One step of Strang's splitting, from its parts.
   State whole = state;
   solver.kick(state, h / 2);
+  state.set_clock(solver.clock_after(state.clock(), h / 2));
   solver.drift(state, h);
-  state.set_clock(solver.clock_after(state.clock(), h));
+  state.set_clock(solver.clock_after(state.clock(), h / 2));
   solver.kick(state, h / 2);
   solver.step(whole, h);
   const double strang_error = (whole.values() - state.values()).abs().maxCoeff();

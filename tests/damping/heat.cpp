@@ -224,8 +224,7 @@ TEST_CASE("bad thermal input is refused before anything changes") {
   CHECK_THROWS_AS(solver.advance(state, 1.0, Steps{5}), StepSizeError);
   CHECK_THROWS_WITH(solver.kick(state, 0.1), mentions("use step()"));
   CHECK_THROWS_WITH(add_wigner_noise(state, {}), mentions("cutoff is 0"));
-  CHECK_THROWS_WITH(add_wigner_noise(state, {.cutoff = 1, .atoms_per_mass = 0}),
-                    mentions("atoms_per_mass is 0"));
+  CHECK_THROWS_WITH(add_wigner_noise(state, {.cutoff = 1}), mentions("atoms_per_mass is 0"));
   CHECK(identical(state, test_state(state.grid())));
 }
 
@@ -244,7 +243,7 @@ TEST_CASE("Wigner noise is Gaussian, with half an atom in each mode") {
 
   const auto noisy = [](std::uint64_t seed) {
     State small(Grid<1>({8}, {operators::pi}), Clock<>{});
-    CHECK(add_wigner_noise(small, {.cutoff = 2, .seed = seed}) == 1.5);
+    CHECK(add_wigner_noise(small, {.cutoff = 2, .seed = seed, .atoms_per_mass = 1}) == 1.5);
     return occupations(small);
   };
   CHECK(noisy(1).segment(2, 5).maxCoeff() < 1e-28);

@@ -35,6 +35,16 @@ TEST_CASE("modes that the box does not hold are flagged, although it holds the s
   CHECK(bogoliubov_modes(trapped<1>(1), ground.state, {.count = 8}).health.box_too_small());
 }
 
+TEST_CASE("modes are flagged if the grid aliases the potential, which psi does not show") {
+  const Grid<1> grid({32}, {8.0});
+  const double once_per_cell = std::numbers::pi / grid.axis(0).spacing();
+  const Equation equation(Laplacian<1>{},
+                          RotatingQuadraticPotential<1>({1.0}) + OpticalLattice<1>({5.0}, {once_per_cell}));
+  const State state = ground_state(grid, equation).state;
+  CHECK(health(state).ok());
+  CHECK(bogoliubov_modes(equation, state, {.count = 1, .seed = ~std::uint64_t{0}}).health.is_aliased());
+}
+
 TEST_CASE("progress is reported, and an iteration that does not end says so") {
   const auto equation = trapped<1>(10);
   const State start = test_state(Grid<1>({32}, {7.0}));
@@ -83,6 +93,9 @@ TEST_CASE("bad input for modes and stationary states is named") {
   CHECK_THROWS_WITH(add_mode(state, modes, 0, HUGE_VAL), mentions("amplitude"));
   State other = test_state(Grid<1>({18}, {6.0}));
   CHECK_THROWS_WITH(add_mode(other, modes, 0, 0.1), mentions("18 points"));
+  State later = state;
+  Solver(state.grid(), equation).advance(later, 0.1, Steps{2});
+  CHECK_THROWS_WITH(add_mode(later, modes, 0, 0.1), mentions("time is 0.1, but must be that of the modes"));
   state.values()[3] = HUGE_VAL;
   CHECK_THROWS_AS(modes_with({}), std::invalid_argument);
 

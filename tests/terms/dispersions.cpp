@@ -114,6 +114,26 @@ TEST_CASE("methods keep their order under a dispersion that turns and changes") 
                     mentions("loses its order under a dispersion"));
 }
 
+TEST_CASE("Strang's splitting from single flows has order 2 if the drift takes the middle of the step") {
+  const Equation equation(skewed, trap<2>(), CubicNonlinearity(0.5));
+  const State start = moving_cloud(small_grid<2>());
+  const State exact = evolved(equation, start, start.time() + 0.5, 8);
+  Solver solver(start.grid(), equation);
+  const auto error = [&](int steps) {
+    State state = start;
+    const double h = 0.5 / steps;
+    for (int i = 0; i < steps; ++i) {
+      solver.kick(state, h / 2);
+      state.set_clock(solver.clock_after(state.clock(), h / 2));
+      solver.drift(state, h);
+      state.set_clock(solver.clock_after(state.clock(), h / 2));
+      solver.kick(state, h / 2);
+    }
+    return largest_difference(state, exact);
+  };
+  CHECK(std::abs(error(16) / error(32) - 4) < 0.1);
+}
+
 TEST_CASE("a tolerance finds a jump and a short pulse in a dispersion") {
   const Grid<1> grid({64}, {12.0});
   const auto factor = [](double t) { return t < 0.37 ? 1 : std::abs(t - 0.8) < 0.02 ? 6 : -0.5; };

@@ -76,6 +76,15 @@ TEST_CASE("a local term's declarations promise no more than they say") {
             state, evolved(Equation(Laplacian<1>{heavy}, trap<1>() + after), before, 3.0, 60)) < 3e-8);
 }
 
+struct OfTwo : Twist<1> {
+  static constexpr int components = 2;
+};
+
+TEST_CASE("a local term's number of components may be a constant") {
+  CHECK_THROWS_WITH(Equation(Laplacian<1>{}, trap<1>(), OfTwo{}), mentions("made for 2 components"));
+  CHECK(Equation(Laplacian<1>{1.0, 1.0}, trap<1>(), OfTwo{}).components() == 2);
+}
+
 TEST_CASE("a local term has the ground state of the scalar equation that it reduces to") {
   // A negative twist polarises the spin, s = +-n, and a positive one leaves s = 0.
   const Grid<1> grid({96}, {10.0});

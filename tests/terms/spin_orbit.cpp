@@ -193,7 +193,7 @@ TEST_CASE("without a Raman beam, spin-orbit coupling along one axis is a change 
   const double plain = ground_state(grid, raman_gas(0, 0, 10, 2, 1), options).energy;
   const auto coupled = raman_gas(4.1, 0, 10, 2, 1);
   CHECK(std::abs(ground_state(grid, coupled, options).energy - (plain - 4.1 * 4.1 / 2)) < 1e-10);
-  const Equation turned(Laplacian<1>{1, 1} + SpinOrbitCoupling<1>({pauli(1, 1.5)}), coupled.potential(),
+  const Equation turned(SpinOrbitCoupling<1>({pauli(1, 1.5)}) + Laplacian<1>{1, 1}, coupled.potential(),
                         CubicNonlinearity(10.0));
   const double scalar = ground_state(grid, Equation(Laplacian<1>{}, RotatingQuadraticPotential<1>({1.0}),
                                                     CubicNonlinearity(10.0)))

@@ -135,8 +135,8 @@ TEST_CASE("a released cloud follows the scaling solution") {
   const LabUnits<2> lab({.mass_amu = 86.909,
                          .atoms = 200,
                          .trap_frequency_hz = 50,
-                         .scattering_length_a0 = 100,
-                         .transverse_frequency_hz = 1000});
+                         .transverse_frequency_hz = 1000,
+                         .scattering_length_a0 = 100});
   const CubicNonlinearity contact(lab.g());
   const Equation trapped(Laplacian<2>{}, RotatingQuadraticPotential<2>({1.0, 1.0}), contact);
   const auto ground = ground_state(Grid<2>({64, 64}, {7.0, 7.0}), trapped);

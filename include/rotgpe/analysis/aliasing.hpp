@@ -56,7 +56,7 @@ class AliasingProbe {
                  FunctionRef<const Complex*()> stand_in = {}) {
     const Grid<Dim, Real>& grid = sweeper.grid();
     const bool has_function = hamiltonian.potential().any(&PotentialSum<Dim, Real>::has_function);
-    if (!has_function && !has_chosen_terms(hamiltonian)) {
+    if (!has_function && !hamiltonian.any_term(chosen_)) {
       marginals.measure(sweeper, field);
       return {};
     }
@@ -90,13 +90,6 @@ class AliasingProbe {
   }
 
  private:
-  [[nodiscard]] bool has_chosen_terms(const Hamiltonian<Dim, Real>& hamiltonian) const {
-    for (const auto& term : hamiltonian.terms()) {
-      if (chosen_(term->traits())) return true;
-    }
-    return false;
-  }
-
   /// Of the shifted copies, in cells. They are irrational, so no lattice fits both, and below a half, so a
   /// callable that looks up the nearest point of a table finds one.
   static constexpr std::array offsets{Real(1 - std::numbers::phi / 2), Real(std::numbers::sqrt2 / 3)};

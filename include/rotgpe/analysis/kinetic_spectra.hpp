@@ -12,6 +12,7 @@
 
 namespace rotgpe {
 
+/// For kinetic_spectra().
 struct SpectrumOptions {
   std::optional<int> component = {};       ///< by default the sum over all
   std::optional<double> shell_width = {};  ///< by default the widest spacing of an axis' wavenumbers

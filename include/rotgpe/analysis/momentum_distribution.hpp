@@ -7,6 +7,7 @@
 
 namespace rotgpe {
 
+/// What momentum_distribution() returns.
 template <int Dim, RealScalar Real = double>
 struct MomentumDistribution {
   Grid<Dim, Real> grid;     ///< of wavevectors: entry j belongs to k = grid.lagrangian_point(j)

@@ -17,6 +17,7 @@ struct VortexTrack {
   std::vector<Point<2, Real>> unwrapped;  ///< without jumps at the edges of a periodic box
 };
 
+/// How tracks begin or end.
 enum class VortexEventKind {
   birth,         ///< two tracks of opposite charge begin close to each other
   annihilation,  ///< two such tracks end
@@ -24,6 +25,7 @@ enum class VortexEventKind {
   exit           ///< a track ends alone
 };
 
+/// A beginning or an end between two frames. `track` and `partner` are positions in VortexTracker::tracks().
 template <RealScalar Real = double>
 struct VortexEvent {
   VortexEventKind kind = VortexEventKind::birth;

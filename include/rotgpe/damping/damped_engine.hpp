@@ -21,12 +21,10 @@ class DampedEngine : public Engine<Dim, Real> {
   using Engine<Dim, Real>::hamiltonian;
   using Engine<Dim, Real>::sweeper;
 
-  /// Without chemical potentials the mass is held.
   [[gnu::cold]] DampedEngine(const Grid<Dim, Real>& on, const Model<Dim, Real>& model, int threads,
-                             long double gamma, std::vector<long double> chemical_potentials)
+                             const Contact& contact)
       : Engine<Dim, Real>(on, model, threads),
-        gamma_(gamma),
-        reservoir_(*this, gamma, std::move(chemical_potentials)),
+        reservoir_(*this, contact),
         keeper_(*this, reservoir_),
         phases_(sweeper().threads(), components(), sweeper().largest_batch()) {
     const bool with_drag = !hamiltonian().kinetic().is_laplacian() && !frame().rotation.is_at_rest();
@@ -46,7 +44,11 @@ class DampedEngine : public Engine<Dim, Real> {
     keeper_.clear();
   }
 
-  void rehearse_step(T /*t*/, T h) override { require_forward(gamma_, h); }
+  void rehearse_step(T t, T h) override {
+    constexpr T soon = 1e-3;  // of the step: a coupling such as sin(t) is on by then
+    reservoir_.require_forward(h);
+    if (h != 0) keeper_.require_definite_masses(t + soon * h);
+  }
 
   /// A longer backward kick than before is also tried on the potential, if that disturbs no pending flow.
   void rehearse(const Kick<T>& kick) override {
@@ -129,7 +131,6 @@ class DampedEngine : public Engine<Dim, Real> {
     return !general_kick_ && are_simultaneous(first, second);
   }
 
-  long double gamma_;  // as given
   Reservoir<Dim, Real> reservoir_;
   MassKeeper<Dim, Real> keeper_;
   Scratch<Real> phases_;

@@ -22,8 +22,8 @@ class DampedLaplacianEngine final : public DampedEngine<Dim, Real> {
   using Base::sweeper;
 
   [[gnu::cold]] DampedLaplacianEngine(const Grid<Dim, Real>& on, const Model<Dim, Real>& model, int threads,
-                                      long double gamma, std::vector<long double> chemical_potentials)
-      : Base(on, model, threads, gamma, std::move(chemical_potentials)) {
+                                      const Contact& contact)
+      : Base(on, model, threads, contact) {
     on.distribution().collectively([&] {
       for (int l = 0; l < Dim; ++l) shears_.emplace_back(*this, reservoir(), l);
       if (Dim > 1) shears_.emplace_back(*this, reservoir(), plane_axis);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <iomanip>
+#include <rotgpe/damping/options.hpp>
 #include <rotgpe/engine/engine.hpp>
 #include <rotgpe/kernels/damping_kernels.hpp>
 
@@ -14,18 +15,20 @@ class Reservoir {
   using Complex = std::complex<Real>;
 
  public:
-  /// Without chemical potentials the mass is held. Collective.
-  Reservoir(Engine<Dim, Real>& engine, long double gamma, std::vector<long double> chemical_potentials)
-      : gamma_(static_cast<Real>(chemical_potentials.empty() ? std::max(gamma, least_gamma) : gamma)),
-        chemical_potentials_(std::move(chemical_potentials)),
+  /// Collective.
+  Reservoir(Engine<Dim, Real>& engine, Contact contact)
+      : contact_(std::move(contact)),
+        gamma_(static_cast<Real>(holds_mass() ? std::max(contact_.gamma, least_gamma) : contact_.gamma)),
         components_(engine.components()),
-        pools_mass_(engine.hamiltonian().any(&TermTraits::mixes_components)),
+        pools_mass_(contact_.holds_total_mass || engine.hamiltonian().any(&TermTraits::mixes_components)),
         zeros_(engine.sweeper().longest_line()),
         growths_(engine.hamiltonian().setting().template scratch<Real>(1)) {
     const Grid<Dim, Real>& grid = engine.grid();
-    grid.distribution().require_same("gamma", gamma);
-    grid.distribution().require_same("the number of chemical potentials", chemical_potentials_.size());
-    for (const long double mu : chemical_potentials_)
+    grid.distribution().require_same("gamma", contact_.gamma);
+    grid.distribution().require_same("hold_total_mass", contact_.holds_total_mass ? 1 : 0);
+    grid.distribution().require_same("the number of chemical potentials",
+                                     contact_.chemical_potentials.size());
+    for (const long double mu : contact_.chemical_potentials)
       grid.distribution().require_same("a chemical potential", mu);
     for (int l = 0; l < 2 && Dim > 1 && !engine.frame().rotation.is_at_rest(); ++l) {
       if (grid.axis(l).basis != Basis::sine) continue;
@@ -36,9 +39,13 @@ class Reservoir {
   }
 
   [[nodiscard]] Real gamma() const { return gamma_; }
-  [[nodiscard]] bool holds_mass() const { return chemical_potentials_.empty(); }
+  [[nodiscard]] bool holds_mass() const { return contact_.chemical_potentials.empty(); }
   [[nodiscard]] T chemical_potential(int component) const {
-    return static_cast<T>(chemical_potentials_[slot(component)]);
+    return static_cast<T>(contact_.chemical_potentials[slot(component)]);
+  }
+  /// Whether only the total mass is held because of the equation's terms, and not by request.
+  [[nodiscard]] bool pools_mass_unasked() const {
+    return holds_mass() && pools_mass_ && !contact_.holds_total_mass;
   }
   [[nodiscard]] const DampingKernels<Real>& kernel() const { return kernel_; }
 
@@ -55,6 +62,12 @@ class Reservoir {
   /// psi *= exp(-i S).
   static void rotate(Complex* psi, const Real* s, Index size, T time) {
     if (!kernels<Real>().rotate(psi, s, size)) throw NonFiniteError(static_cast<double>(time));
+  }
+
+  /// Damping backwards in time would amplify the shortest waves without bound.
+  void require_forward(T step) const {
+    if (contact_.gamma > 0 && step < 0)
+      reject("the step is ", step, ", but a damped equation must run forward in time");
   }
 
   /// A negative sub-step amplifies, and later ones undo that only while the gain is small. On harmonic traps
@@ -86,8 +99,8 @@ class Reservoir {
   static constexpr long double least_gamma =
       static_cast<long double>(std::numeric_limits<Real>::epsilon()) * std::numeric_limits<Real>::epsilon();
 
+  Contact contact_;
   Real gamma_;
-  std::vector<long double> chemical_potentials_;
   int components_;
   bool pools_mass_;
   Buffer<Real> zeros_;
@@ -102,12 +115,6 @@ T turn_of(const Kick<T>& samples, const Rotation<long double>& rotation) {
   for (const auto& [time, weight] : samples.samples())
     turn += weight * static_cast<T>(require_finite("the rotation's speed", rotation.speed(time)));
   return turn;
-}
-
-/// Damping backwards in time would amplify the shortest waves without bound.
-template <RealScalar T>
-void require_forward(long double gamma, T step) {
-  if (gamma > 0 && step < 0) reject("the step is ", step, ", but a damped equation must run forward in time");
 }
 
 }  // namespace rotgpe::detail

@@ -29,18 +29,18 @@ class ThermalEquation : public InReservoir<E> {
   using Method = ThermalStep;
   static constexpr bool is_thermal = true;
 
-  ThermalEquation(E equation, const ThermalOptions& options)
-      : InReservoir<E>(std::move(equation), options), options_(options) {
+  ThermalEquation(const E& equation, const ThermalOptions& options)
+      : InReservoir<E>(equation, checked_contact(options, equation.components())), options_(options) {
     require_non_negative("temperature", options.temperature);
     require_positive("cutoff", options.cutoff);
-    if (this->chemical_potentials().empty())
+    if (this->contact().chemical_potentials.empty())
       reject("chemical_potential is not given, but a thermal equation must have one: its mass fluctuates");
   }
 
   template <int Dim, RealScalar Real>
   [[nodiscard]] Engine<Dim, Real>* new_engine(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model,
                                               int threads) const {
-    return new ThermalEngine<Dim, Real>(grid, model, threads, options_, this->chemical_potentials());
+    return new ThermalEngine<Dim, Real>(grid, model, threads, options_, this->contact());
   }
 
  private:
@@ -56,8 +56,8 @@ class ThermalEquation : public InReservoir<E> {
 /// converge with order 1 in the step, averages with order 2, and without noise the order is 4.
 template <class E>
 requires EquationIn<E, E::dimension>
-[[nodiscard]] auto thermal(E equation, const ThermalOptions& options) {
-  return detail::ThermalEquation<E>(std::move(equation), options);
+[[nodiscard]] auto thermal(const E& equation, const ThermalOptions& options) {
+  return detail::ThermalEquation<E>(equation, options);
 }
 
 /// The health of a thermal field: whether the cutoff or the potential aliases, and the mass at the edge that

@@ -24,10 +24,10 @@ class ThermalEngine final : public Engine<Dim, Real> {
   using Engine<Dim, Real>::sweeper;
 
   [[gnu::cold]] ThermalEngine(const Grid<Dim, Real>& on, const Model<Dim, Real>& model, int threads,
-                              ThermalOptions options, std::vector<long double> chemical_potentials)
+                              ThermalOptions options, const Contact& contact)
       : Engine<Dim, Real>(on, model, threads),
         options_(std::move(options)),
-        reservoir_(*this, options_.gamma, std::move(chemical_potentials)),
+        reservoir_(*this, contact),
         remainder_(*this, reservoir_.gamma(), true, false),
         modes_(sweeper(), components(), options_.cutoff),
         phases_(hamiltonian().setting().template scratch<Real>(components())),
@@ -81,7 +81,7 @@ class ThermalEngine final : public Engine<Dim, Real> {
   }
 
   void rehearse_step(T t, T h) override {
-    require_forward(options_.gamma, h);
+    reservoir_.require_forward(h);
     for (const T time : {t, t + h / 2, t + h}) this->rehearse(Kick<T>(time, h));
     if (in_modes_ || std::abs(h) <= longest_rehearsed_) return;
     write_image(t, h, true);

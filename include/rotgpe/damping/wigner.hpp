@@ -5,10 +5,11 @@
 
 namespace rotgpe {
 
+/// For add_wigner_noise(). All but the seed must be given.
 struct WignerOptions {
   long double cutoff = 0;  ///< only waves with |k| below it get noise
   std::uint64_t seed = 0;
-  long double atoms_per_mass = 1;  ///< N, for a field of mass 1 that stands for N atoms
+  long double atoms_per_mass = 0;  ///< N, for a field of mass 1 that stands for N atoms; 1 if its mass is N
 };
 
 /// Samples the truncated Wigner distribution of a coherent state: adds complex Gaussian noise of half an atom

@@ -18,7 +18,8 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
 
 /// Adds amplitude u + conj(amplitude v) of one mode to the state that the modes belong to, for a run in real
 /// time. That raises the energy by |amplitude|^2 omega at fixed mu, and is linear while |amplitude|^2 is far
-/// below the mass. A state with an angle is first resampled. Collective.
+/// below the mass. The state must still have their time and phase. One with an angle is first resampled.
+/// Collective.
 template <int Dim, RealScalar Real>
 void add_mode(State<Dim, Real>& state, const BogoliubovModes<Dim, Real>& modes, Index number,
               detail::Given<std::complex<Real>> amplitude) {
@@ -28,6 +29,10 @@ void add_mode(State<Dim, Real>& state, const BogoliubovModes<Dim, Real>& modes, 
     const State<Dim, Real>& u = modes.u[detail::slot(number)];
     detail::require_same_grid("the state", state.grid(), u.grid());
     detail::require_components(state, u.components());
+    if (state.time() != u.time()) {
+      detail::reject("the state's time is ", state.time(), ", but must be that of the modes, ", u.time(),
+                     ": they belong to its phase then. Add the mode before the run");
+    }
     if (!detail::is_finite(amplitude)) detail::reject("the amplitude is ", amplitude, ", but must be finite");
   });
   if (state.angle() != 0) state = resample(state);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <rotgpe/analysis/aliasing.hpp>
 #include <rotgpe/modes/davidson.hpp>
 #include <rotgpe/modes/options.hpp>
 #include <rotgpe/modes/rigid_motions.hpp>
@@ -23,7 +24,7 @@ class ModeSearch {
     // What an iteration left in a spinor's empty components must not choose the frame of the frequencies.
     linearisation_.evaluate(algebra_.zeros().data(), true);
     if (measures().residual > state_tolerance()) linearisation_.evaluate(algebra_.zeros().data());
-    result_.health = health(linearisation_.state(), options.health_limits);
+    result_.health = measure_health(model, linearisation_.state(), options.health_limits);
     linearisation_.require_clear_of_turning_walls();
     require_stationary(state.angle() != 0);
     result_.state_residual = static_cast<Real>(measures().residual);
@@ -141,8 +142,8 @@ class ModeSearch {
       algebra_.copy(motion.data(), start.data());
       davidson.add_start(start.data());
     }
-    const Index starts = options_.count + Selection::guards;
-    for (Index k = 0; k < starts; ++k) {
+    const std::uint64_t starts = slot(options_.count) + Selection::guards;
+    for (std::uint64_t k = 0; k < starts; ++k) {
       write_noise(grid(), components, options_.seed * starts + k, start.data());
       preconditioner.apply(start.data(), noise.data());
       preconditioner.apply(noise.data(), start.data());

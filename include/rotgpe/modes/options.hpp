@@ -16,6 +16,7 @@ struct BogoliubovProgress {
   double residual = 0;            ///< the largest among the modes asked for
 };
 
+/// For bogoliubov_modes().
 struct BogoliubovOptions {
   int count = 10;
   /// Asks for the modes whose |Re omega| + i Im omega is nearest to this frequency. It takes longer.
@@ -28,7 +29,7 @@ struct BogoliubovOptions {
   /// Each corrects all modes once.
   std::int64_t max_iterations = 300;
   /// Of the random start.
-  std::uint32_t seed = 0;
+  std::uint64_t seed = 0;
   /// 0 takes OpenMP's default. Small grids use fewer.
   int threads = 0;
   /// A state that is meant to fill a periodic box needs `edge_mass = 1`.
@@ -86,7 +87,7 @@ void require_valid(const BogoliubovOptions& options, const Distribution<Real>& p
   processes.require_same("tolerance", options.tolerance.value_or(0));
   processes.require_same("state_tolerance", options.state_tolerance.value_or(0));
   processes.require_same("max_iterations", static_cast<long double>(options.max_iterations));
-  processes.require_same("seed", options.seed);
+  processes.require_same("seed", static_cast<long double>(options.seed));
 }
 
 }  // namespace detail

@@ -17,6 +17,18 @@ struct RefusedPotential {
   using type = F;
 };
 
+/// The number that an interaction is made for, or `any` if it does not say.
+template <Interaction N>
+int components_of([[maybe_unused]] const N& interaction, [[maybe_unused]] int any) {
+  if constexpr (requires { interaction.components(); }) {
+    return static_cast<int>(interaction.components());
+  } else if constexpr (LocalTerm<N> && requires { static_cast<int>(interaction.components); }) {
+    return static_cast<int>(interaction.components);
+  } else {
+    return any;
+  }
+}
+
 }  // namespace detail
 
 /// i dpsi/dt = (kinetic - omega'(t) L_z + potential + interaction) psi, in the original coordinates: the
@@ -39,11 +51,10 @@ class Equation {
         rotation_(detail::require_plane<dimension>(detail::rotation_of(potential_))) {
     detail::for_each_potential(potential_, 0, components(), [](const auto& /*leaf*/) {});
     detail::for_each_interaction(interaction_, [count = components()](const auto& leaf) {
-      if constexpr (requires { leaf.components(); }) {
-        if (leaf.components() == count) return;
-        detail::reject("a coupling is made for ", leaf.components(),
-                       " components, but must have one for each of the Laplacian's ", count, " masses");
-      }
+      const int own = detail::components_of(leaf, count);
+      if (own == count) return;
+      detail::reject("a coupling is made for ", own,
+                     " components, but must have one for each of the Laplacian's ", count, " masses");
     });
   }
 

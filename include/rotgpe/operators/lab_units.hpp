@@ -15,9 +15,9 @@ struct LabParameters {
   double atoms = 0;
   std::optional<double> trap_frequency_hz = {};  ///< becomes 1. Give this or the next.
   std::optional<double> length_unit_um = {};
+  std::optional<double> transverse_frequency_hz = {};  ///< of the frozen axes, in one or two dimensions
   std::optional<double> scattering_length_a0 = {};     ///< required; 0 for an ideal gas
   double dipolar_length_a0 = 0;                        ///< a_dd, such that eps_dd = a_dd / a
-  std::optional<double> transverse_frequency_hz = {};  ///< of the frozen axes, in one or two dimensions
 };
 
 namespace detail {

@@ -166,7 +166,7 @@ class Linearisation {
     Buffer<Complex> image = algebra_.zeros();
     // Each probe finds one more of at most components - 1 transfers; the others guard against bad luck.
     for (int number = 0; number <= components(); ++number) {
-      write_noise(state_.grid(), components(), number, probe.data());
+      write_noise(state_.grid(), components(), slot(number), probe.data());
       for (Index i = 0; i < size; ++i) {
         T density = 0;
         for (int c = 0; c < components(); ++c) density += squared_modulus(widened(psi()[c * size + i]));

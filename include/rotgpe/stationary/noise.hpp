@@ -15,12 +15,12 @@ inline std::complex<double> noise_at(std::uint64_t position) {
 
 /// White noise: the field with this `number` of an endless list, whatever the ranks and threads.
 template <int Dim, RealScalar Real>
-void write_noise(const Grid<Dim, Real>& grid, int components, Index number, std::complex<Real>* field) {
+void write_noise(const Grid<Dim, Real>& grid, int components, std::uint64_t number,
+                 std::complex<Real>* field) {
   for (int c = 0; c < components; ++c) {
-    const Index first =
-        (number * components + c) * grid.size() + grid.slab().start * (grid.size() / grid.points()[0]);
-    for (Index i = 0; i < grid.local_size(); ++i)
-      *field++ = std::complex<Real>(noise_at(static_cast<std::uint64_t>(first + i)));
+    const std::uint64_t first = (number * slot(components) + slot(c)) * slot(grid.size()) +
+                                slot(grid.slab().start * (grid.size() / grid.points()[0]));
+    for (Index i = 0; i < grid.local_size(); ++i) *field++ = std::complex<Real>(noise_at(first + slot(i)));
   }
 }
 

@@ -20,9 +20,9 @@ struct GroundStateProgress {
 };
 
 struct GroundStateOptions {
-  /// In total. The components of a mixture get equal shares, unless a Rabi coupling lets them exchange mass.
+  /// In total. The components of a mixture get equal shares, unless a term moves mass between them.
   long double mass = 1;
-  /// In place of `mass`: one for each component of a mixture without a Rabi coupling.
+  /// In place of `mass`: one for each component of a mixture without such a term.
   std::vector<double> component_masses{};
   /// For each component's residual. The default follows the precision and its energy scale: about 1e-10 in
   /// double.

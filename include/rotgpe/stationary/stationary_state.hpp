@@ -15,6 +15,7 @@ struct StationaryProgress {
   long double residual = 0;
 };
 
+/// For stationary_state().
 struct StationaryOptions {
   /// In total; the start is scaled to it. By default the start's own.
   std::optional<long double> mass{};

@@ -76,4 +76,12 @@ auto dispersion(First first, Others... others) {
   return detail::Dispersion<Dim, Real, First, Others...>(std::move(first), std::move(others)...);
 }
 
+/// A mistake, and its remedy.
+template <int Dim, RealScalar Real = double, class... Symbols>
+requires(!(SpaceTimeFunction<Symbols, Dim, Real> && ...)) auto dispersion(Symbols... /*symbols*/) {
+  static_assert((SpaceTimeFunction<Symbols, Dim, Real> && ...),
+                "rotgpe: a dispersion takes (const Point<Dim>& k) or (k, t), also in one dimension, where "
+                "k[0] is the wavenumber");
+}
+
 }  // namespace rotgpe

@@ -129,7 +129,10 @@ class DrivenTerm : public Term<Dim, Real> {
 template <int Dim, RealScalar Own, SpaceTimeFunction<Dim, Own> Function>
 class DrivenCoupling {
   using Result = decltype(call_at(std::declval<const Function&>(), std::declval<Point<Dim, Own>>(), Own{}));
-  static_assert(EigenDense<Result>, "rotgpe: a driven coupling must return an Eigen matrix");
+  static_assert(std::derived_from<Result, Eigen::PlainObjectBase<Result>>,
+                "rotgpe: a driven coupling must return an Eigen matrix, and no expression, which may refer "
+                "to temporaries that are gone; "
+                "give the function a return type, as in -> Eigen::Matrix2cd");
   static_assert(int{Result::RowsAtCompileTime} == int{Result::ColsAtCompileTime},
                 "rotgpe: a driven coupling must return a square matrix");
 
@@ -157,8 +160,7 @@ class DrivenCoupling {
     void add_matrices(const Line<Dim, Real>& line, const Pose<Dim, T>& pose, T weight,
                       Strided<Real> entries) const override {
       for_turned_points<Wide>(line, pose, [&](Index j, const Position& x, Wide t) {
-        const auto result = call_at(function_, x, t);
-        const auto& matrix = result.eval();
+        const auto matrix = call_at(function_, x, t);
         const auto size = static_cast<int>(matrix.rows());
         if (size != this->components() || matrix.cols() != size || !is_surely_hermitian(matrix))
           require_valid(matrix, x, t);
@@ -217,6 +219,14 @@ template <int Dim, RealScalar Real = double, SpaceTimeFunction<Dim, Real> Functi
 requires detail::SupportedDimension<Dim>
 auto driven_coupling(Function matrix) {
   return detail::DrivenCoupling<Dim, Real, Function>(std::move(matrix));
+}
+
+/// A mistake, and its remedy.
+template <int Dim, RealScalar Real = double, class Function>
+requires(!SpaceTimeFunction<Function, Dim, Real>) auto driven_coupling(Function /*matrix*/) {
+  static_assert(SpaceTimeFunction<Function, Dim, Real>,
+                "rotgpe: a driven coupling takes (const Point<Dim>& x, double t) or x alone, also if it is "
+                "the same everywhere");
 }
 
 }  // namespace rotgpe

@@ -16,6 +16,10 @@ constexpr bool terms_between_points(const TermTraits& traits) { return traits.be
 constexpr bool linear_terms(const TermTraits& traits) { return traits.linear; }
 constexpr bool varying_couplings(const TermTraits& traits) { return traits.linear && traits.between_points; }
 constexpr bool unsteady_terms(const TermTraits& traits) { return !traits.steady; }
+/// All that move mass between components, but for linear couplings at the points, which may be switched off.
+constexpr bool mixes_whatever_its_values(const TermTraits& traits) {
+  return traits.mixes_components && !(traits.linear && traits.domain == Domain::points);
+}
 constexpr bool nonlinear_terms(const TermTraits& traits) {
   return !traits.linear && traits.energy != no_energy;
 }
@@ -90,6 +94,13 @@ class Hamiltonian {
   [[nodiscard]] bool any(bool TermTraits::*trait) const {
     for (const TermPointer& term : terms_) {
       if (term->traits().*trait) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool any_term(TermChoice chosen) const {
+    for (const TermPointer& term : terms_) {
+      if (chosen(term->traits())) return true;
     }
     return false;
   }

@@ -70,6 +70,11 @@ struct TermList {
   }
 };
 
+template <class E>
+concept HasTables = requires(const E& equation) {
+  { equation.tables() } -> std::same_as<const SharedCache&>;
+};
+
 /// A view of an equation, without its type. All that is built on it compiles once for each dimension and
 /// precision, so a further equation adds only its own operators.
 template <int Dim, RealScalar Real>
@@ -81,10 +86,7 @@ class Model {
         components_(equation.components()),
         rotation_(equation.rotation()),
         list_(&list<E>) {
-    if constexpr (requires {
-                    { equation.tables() } -> std::same_as<const SharedCache&>;
-                  })
-      tables_ = &equation.tables();
+    if constexpr (HasTables<E>) tables_ = &equation.tables();
   }
 
   [[nodiscard]] int components() const { return components_; }

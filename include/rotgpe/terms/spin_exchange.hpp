@@ -26,7 +26,8 @@ class SpinExchange {
 
   [[nodiscard]] static int components() { return 2 * Spin + 1; }
 
-  /// H psi = c F.f psi + g a T psi, with a = sqrt(5) A, g = pairing / 5 and the time reversal T.
+  /// For the library's own use. H psi = c F.f psi + g a T psi, with a = sqrt(5) A, g = pairing / 5 and the
+  /// time reversal T.
   template <int Dim, RealScalar Real>
   class TermOn final : public detail::Term<Dim, Real> {
     using T = Time<Real>;

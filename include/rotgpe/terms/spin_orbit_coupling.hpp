@@ -2,6 +2,7 @@
 
 #include <rotgpe/operators/laplacian.hpp>
 #include <rotgpe/operators/mixtures.hpp>
+#include <rotgpe/operators/potential.hpp>
 #include <rotgpe/terms/spin_orbit_term.hpp>
 
 namespace rotgpe {
@@ -36,6 +37,8 @@ class SpinOrbitCoupling {
   }
 
   [[nodiscard]] int components() const { return static_cast<int>(matrix(0).rows()); }
+
+  /// For the library's own use.
   [[nodiscard]] const detail::CouplingMatrix& matrix(int axis) const {
     return matrices_.at(detail::slot(axis)).matrix;
   }
@@ -95,11 +98,19 @@ class SpinOrbitLaplacian {
 }  // namespace detail
 
 /// The kinetic operator of a gas with spin-orbit coupling.
-template <KineticOperator K, int Dim>
+template <class K, int Dim>
+requires KineticOperator<K> || Interaction<K> || Potential<K>
 auto operator+(K laplacian, SpinOrbitCoupling<Dim> coupling) {
   static_assert(std::same_as<K, Laplacian<Dim>>,
-                "rotgpe: a SpinOrbitCoupling adds only to a Laplacian of the same dimension");
+                "rotgpe: a SpinOrbitCoupling adds only to a Laplacian of the same dimension, in an "
+                "Equation's first argument");
   return detail::SpinOrbitLaplacian<Dim>(std::move(laplacian), std::move(coupling));
+}
+
+template <class K, int Dim>
+requires KineticOperator<K> || Interaction<K> || Potential<K>
+auto operator+(SpinOrbitCoupling<Dim> coupling, K laplacian) {
+  return std::move(laplacian) + std::move(coupling);
 }
 
 }  // namespace rotgpe

@@ -20,6 +20,7 @@ requires(Spin > 0) class Zeeman {
 
   [[nodiscard]] static int components() { return 2 * Spin + 1; }
 
+  /// For the library's own use.
   template <int Dim, RealScalar Real>
   class TermOn final : public detail::PhaseTerm<Dim, Real> {
     using T = Time<Real>;
