@@ -4,6 +4,7 @@
 #include <limits>
 #include <rotgpe/analysis/plane.hpp>
 #include <rotgpe/analysis/zero_search.hpp>
+#include <rotgpe/core/sort.hpp>
 #include <vector>
 
 namespace rotgpe {
@@ -53,9 +54,8 @@ std::vector<Vortex<Real>> vortices_of_plane(State<2, Real> plane, long double pe
     }
     vortices.push_back({(rotation_matrix<2>(plane.angle()) * xi).template cast<Real>(), zero.charge});
   }
-  std::stable_sort(vortices.begin(), vortices.end(), [](const Vortex<Real>& a, const Vortex<Real>& b) {
-    return std::hypot(a.position[0], a.position[1]) < std::hypot(b.position[0], b.position[1]);
-  });
+  sort_by(vortices,
+          [](const Vortex<Real>& vortex) { return std::hypot(vortex.position[0], vortex.position[1]); });
   return vortices;
 }
 

@@ -19,6 +19,34 @@ inline constexpr Index cache_line_bytes = 64;
                              " GB); it must fit into memory, so use fewer points"));
 }
 
+/// Owns bytes that start on a cache line. It has no type, so that all Buffers share its code.
+class AlignedMemory {
+ public:
+  AlignedMemory() = default;
+
+  [[gnu::noinline]] AlignedMemory(Index size, std::size_t value_bytes, std::string_view purpose) {
+    const Index most = std::numeric_limits<Index>::max() / static_cast<Index>(value_bytes);
+    if (size >= 0 && size <= most) bytes_ = ::operator new(slot(size) * value_bytes, alignment, std::nothrow);
+    if (bytes_ == nullptr) fail_to_allocate(size, static_cast<double>(value_bytes), purpose);
+  }
+
+  AlignedMemory(AlignedMemory&& other) noexcept : bytes_(std::exchange(other.bytes_, nullptr)) {}
+
+  AlignedMemory& operator=(AlignedMemory&& other) noexcept {
+    ::operator delete(std::exchange(bytes_, std::exchange(other.bytes_, nullptr)), alignment);
+    return *this;
+  }
+
+  ~AlignedMemory() { ::operator delete(bytes_, alignment); }
+
+  [[nodiscard]] void* get() const { return bytes_; }
+
+ private:
+  static constexpr std::align_val_t alignment{cache_line_bytes};
+
+  void* bytes_ = nullptr;
+};
+
 /// A zero-filled array that starts on a cache line.
 template <class T>
 requires std::is_trivially_destructible_v<T>
@@ -28,11 +56,11 @@ class Buffer {
 
   /// `purpose` names the array in an AllocationError.
   [[gnu::noinline]] explicit Buffer(Index size, std::string_view purpose = "a work array")
-      : data_(allocate(size, purpose)), size_(size) {
+      : data_(size, value_bytes, purpose), size_(size) {
     std::uninitialized_value_construct_n(data(), size_);
   }
 
-  Buffer(const Buffer& other) : data_(allocate(other.size_, "a copy")), size_(other.size_) {
+  Buffer(const Buffer& other) : data_(other.size_, value_bytes, "a copy"), size_(other.size_) {
     std::uninitialized_copy_n(other.data(), size_, data());
   }
 
@@ -57,30 +85,16 @@ class Buffer {
   ~Buffer() = default;
 
   [[nodiscard]] Index size() const { return size_; }
-  [[nodiscard]] T* data() { return data_.get(); }
-  [[nodiscard]] const T* data() const { return data_.get(); }
+  [[nodiscard]] T* data() { return static_cast<T*>(data_.get()); }
+  [[nodiscard]] const T* data() const { return static_cast<const T*>(data_.get()); }
   T& operator[](Index i) { return data()[i]; }
   const T& operator[](Index i) const { return data()[i]; }
 
  private:
-  static constexpr std::align_val_t alignment{cache_line_bytes};
-
-  struct Release {
-    void operator()(T* memory) const { ::operator delete(memory, alignment); }
-  };
-
   static constexpr std::size_t value_bytes =
       sizeof(T);  // NOLINT(bugprone-sizeof-expression): T may be a pointer
 
-  static T* allocate(Index size, std::string_view purpose) {
-    constexpr Index most = std::numeric_limits<Index>::max() / Index{value_bytes};
-    void* memory = nullptr;
-    if (size >= 0 && size <= most) memory = ::operator new(slot(size) * value_bytes, alignment, std::nothrow);
-    if (memory == nullptr) fail_to_allocate(size, value_bytes, purpose);
-    return static_cast<T*>(memory);
-  }
-
-  std::unique_ptr<T, Release> data_;
+  AlignedMemory data_;
   Index size_ = 0;
 };
 

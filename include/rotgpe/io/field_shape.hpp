@@ -31,7 +31,8 @@ inline std::string shape_remedy(const ArrayShape& found, const ArrayShape& neede
   if (found.size() < needed.size() || needed.size() < 2) return "";
   ArrayShape axes(found.end() - std::ssize(needed), found.end());
   if (axes == needed) return "";
-  const bool reversed = std::equal(axes.rbegin(), axes.rend(), needed.begin());
+  bool reversed = true;
+  for (std::size_t l = 0; l < axes.size(); ++l) reversed = reversed && axes[axes.size() - 1 - l] == needed[l];
   std::swap(axes[0], axes[1]);
   if (!reversed && axes != needed) return "";
   return "; its axes seem to be swapped, so pass indexing=\"ij\" to numpy.meshgrid, or transpose it";

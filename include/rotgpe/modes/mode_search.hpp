@@ -55,9 +55,8 @@ class ModeSearch {
 
   [[nodiscard]] T state_tolerance() const {
     constexpr T relative = 1e-6;  // frequencies are off by about as much, and slow ones by more
-    const T of_ground_states = std::pow(T{std::numeric_limits<Real>::epsilon()}, T(2) / 3);
     return options_.state_tolerance.value_or(
-        std::max({relative * measures().scale, margin * of_ground_states * measures().scale,
+        std::max({relative * measures().scale, margin * default_residual<Real>() * measures().scale,
                   margin * measures().round_off}));
   }
 

@@ -3,6 +3,7 @@
 // Which Ritz pairs are zero modes, which are asked for, and how they are listed.
 
 #include <rotgpe/core/function_ref.hpp>
+#include <rotgpe/core/sort.hpp>
 #include <rotgpe/modes/ritz.hpp>
 #include <span>
 
@@ -95,10 +96,9 @@ class Selection {
     for (RitzPair& pair : list) {
       if (std::abs(pair.frequency.real()) <= criteria_.resolution) pair.frequency.real(0);
     }
-    const auto key = [&](const RitzPair& pair) {
+    sort_by(list, [&](const RitzPair& pair) {
       return std::hypot(std::abs(pair.frequency.real()) - criteria_.target, pair.frequency.imag());
-    };
-    std::stable_sort(list.begin(), list.end(), [&](const auto& a, const auto& b) { return key(a) < key(b); });
+    });
     list.resize(std::min(list.size(), slot(criteria_.count)));
     return list;
   }

@@ -84,13 +84,14 @@ class Monitor {
  private:
   [[nodiscard]] std::optional<T> next_time(const Watcher<State<Dim, Real>>& watcher) const {
     const auto passed = [&](long double time) { return !precedes(time_at_visit_, static_cast<T>(time)); };
-    const auto first_ahead = [&](auto begin, auto end) {
-      const auto next = std::partition_point(begin, end, passed);
-      return next == end ? std::nullopt : std::optional(static_cast<T>(*next));
-    };
-    const auto times = watcher.times();
-    return direction_ > 0 ? first_ahead(times.begin(), times.end())
-                          : first_ahead(times.rbegin(), times.rend());
+    const long double* begin = watcher.times().data();
+    const long double* end = begin + watcher.times().size();
+    // The times ascend, so those that are passed come first in a forward run and last in a backward one.
+    const bool forward = direction_ > 0;
+    const long double* border =
+        std::partition_point(begin, end, [&](long double time) { return passed(time) == forward; });
+    if (border == (forward ? end : begin)) return std::nullopt;
+    return static_cast<T>(forward ? border[0] : border[-1]);
   }
 
   /// Returns whether one of them, on any process, says stop.

@@ -102,7 +102,8 @@ class LineDriver {
     for (Worker& worker : workers_) {
       const Index batch_stride = padded(batch_lines_ * length);
       worker.memory = Buffer<Complex>(fields * (tile_stride_ + batch_stride));
-      worker.fields = worker.spectra = std::vector<Complex*>(slot(fields));
+      worker.fields = std::vector<Complex*>(slot(fields));
+      worker.spectra = std::vector<Complex*>(slot(fields));
       for (Index f = 0; f < fields; ++f)
         worker.spectra[slot(f)] = tile(worker, slot(fields)) + f * batch_stride;
     }

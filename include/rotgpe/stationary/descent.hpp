@@ -98,10 +98,6 @@ class Descent {
   /// A well that is held at the wrong sign with this share of the mass costs its square in energy.
   static constexpr T harmless_spread = T(1e-6);
 
-  [[nodiscard]] static T default_tolerance() {
-    return std::pow(T(std::numeric_limits<Real>::epsilon()), T(2) / 3);
-  }
-
   /// Takes a user's start to the original coordinates and to the time of the problem.
   void adopt(State<Dim, Real>& start) {
     start.own_values();
@@ -136,7 +132,7 @@ class Descent {
     constexpr std::int64_t longest_in_noise = 300;
     const std::int64_t most = options_.max_iterations.value_or(20'000);
     const std::int64_t watch_interval = searched_ ? 20 : 50;  // a user's start may have far to go
-    const ResidualGoal<T> goal{default_tolerance(), options_.tolerance, true};
+    const ResidualGoal<T> goal{default_residual<Real>(), options_.tolerance, true};
     Minimiser<Dim, Real> minimiser(functional_);
     const Diagnostics<T>& diagnostics = minimiser.diagnostics();
     minimiser.start(state, goal, nodeless && functional_.is_real());
@@ -181,7 +177,7 @@ class Descent {
   std::optional<State<Dim, Real>> with_lower_level(const State<Dim, Real>& state,
                                                    const Diagnostics<T>& diagnostics, T share) {
     if (!functional_.is_real() && !has_several_wells()) return std::nullopt;
-    LowerLevel<Dim, Real> level(functional_, state, diagnostics, {default_tolerance()});
+    LowerLevel<Dim, Real> level(functional_, state, diagnostics, {default_residual<Real>()});
     if (!has_several_wells() && !level.leaves_room()) return std::nullopt;
     return std::move(level).fill(share, [&] {
       ++effort_.iterations;

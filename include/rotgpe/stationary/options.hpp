@@ -61,6 +61,12 @@ struct GroundState {  // NOLINT(bugprone-exception-escape): as in an assignment 
 
 namespace detail {
 
+/// Of a stationary state, over its energy scale. The last third of the digits is left to the round-off of H.
+template <RealScalar Real>
+Time<Real> default_residual() {
+  return std::pow(Time<Real>{std::numeric_limits<Real>::epsilon()}, Time<Real>(2) / 3);
+}
+
 /// Of magnetisation / mass, where one was computed from the other in double.
 inline constexpr long double magnetisation_round_off = 1e-14L;
 

@@ -189,12 +189,11 @@ class SeededStarts {
     const int shifted = functional_.exchanges_mass() ? variant : variant + c;
     const double orientation = uniform(0, 1) < 0.5 ? 0 : std::numbers::pi / 2;
     const auto vortices = static_cast<int>(std::lround(filling_ * full_lattice(c)));
-    std::vector<Point<2>> sites = lattice_sites<double>(vortices, offsets[slot(shifted % 4)], orientation,
-                                                        extent.radius.template head<2>());
+    std::vector<Point<2>> sites =
+        lattice_sites(vortices, offsets[slot(shifted % 4)], orientation, extent.radius.template head<2>());
     const double spacing = std::sqrt(2 / (std::numbers::sqrt3 * vortex_density(c)));
     for (Point<2>& site : sites) {
-      const Point<2> jitter{uniform(-0.05, 0.05), uniform(-0.05, 0.05)};
-      site = extent.centre.template head<2>() + spacing * (site + jitter);
+      for (int l = 0; l < 2; ++l) site[l] = extent.centre[l] + spacing * (site[l] + uniform(-0.05, 0.05));
     }
     imprint(state, c, sites, core(c), charge());
   }

@@ -2,6 +2,7 @@
 
 // Building blocks for initial states. The search for a ground state uses the same ones.
 
+#include <rotgpe/core/sort.hpp>
 #include <rotgpe/stationary/existence.hpp>
 #include <rotgpe/stationary/thomas_fermi.hpp>
 #include <vector>
@@ -11,13 +12,12 @@ namespace detail {
 
 /// The sites of a triangular lattice of unit spacing, one at `offset`, that are nearest to the origin once
 /// their coordinates are divided by `aspect`.
-template <std::same_as<double> Real>  // so that it compiles only where it is used
-std::vector<Point<2, Real>> lattice_sites(int count, const Point<2, Real>& offset, Real angle,
-                                          const Point<2, Real>& aspect) {
+inline std::vector<Point<2>> lattice_sites(int count, const Point<2>& offset, double angle,
+                                           const Point<2>& aspect) {
   const double longer = std::max(aspect[0], aspect[1]);
   const int reach = 2 + static_cast<int>(std::sqrt(count * longer / std::min(aspect[0], aspect[1])));
   const std::complex<double> turn = std::polar(1.0, -angle);
-  std::vector<Point<2, Real>> sites;
+  std::vector<Point<2>> sites;
   for (int i = -reach; i <= reach; ++i) {
     for (int j = -reach; j <= reach; ++j) {
       const std::complex<double> site =
@@ -26,12 +26,11 @@ std::vector<Point<2, Real>> lattice_sites(int count, const Point<2, Real>& offse
     }
   }
   // Rounded, so that round-off does not decide between sites at the same distance.
-  const auto rank = [&](const Point<2, Real>& x) {
-    return std::llround(
+  const auto rank = [&](const Point<2>& x) {
+    return std::round(
         4096 * squared_modulus(std::complex(x[0] / (aspect[0] / longer), x[1] / (aspect[1] / longer))));
   };
-  std::stable_sort(sites.begin(), sites.end(),
-                   [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+  sort_by(sites, rank);
   sites.resize(slot(count));
   return sites;
 }
@@ -99,7 +98,7 @@ template <int Dim, RealScalar Real, EquationIn<Dim> E>
   constexpr int most = 1'000'000;
   if (count < 0 || count > most) detail::reject("count is ", count, ", but must be from 0 to ", most);
   detail::require_positive("spacing", spacing);
-  std::vector<Point<2>> sites = detail::lattice_sites<double>(count, {0.0, 0.0}, 0, {1.0, 1.0});
+  std::vector<Point<2>> sites = detail::lattice_sites(count, {0.0, 0.0}, 0, {1.0, 1.0});
   for (Point<2>& site : sites) {
     for (int l = 0; l < 2; ++l) site[l] *= spacing;
   }

@@ -80,8 +80,8 @@ StationaryState<Dim, Real> converge_from(const State<Dim, Real>& start, const Mo
   Newton<Dim, Real> newton(linearisation, linearisation.overlaps(psi, psi));
   const auto& measures = linearisation.measures();
   const auto tolerance = [&]() -> T {
-    const T relative = std::pow(T{std::numeric_limits<Real>::epsilon()}, T(2) / 3);
-    return options.tolerance ? *options.tolerance : std::max(relative * measures.scale, measures.round_off);
+    return options.tolerance ? *options.tolerance
+                             : std::max(default_residual<Real>() * measures.scale, measures.round_off);
   };
   const auto fail = [&](const std::string& why) {
     const std::string advice = measure_health(model, linearisation.state(), options.health_limits).advice();
