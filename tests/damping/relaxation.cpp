@@ -109,30 +109,26 @@ TEST_CASE("a kick that is too stiff to hold the mass is refused, and a tolerance
   CHECK(std::abs(observables(relaxing, state).mass - 40.002) < 1e-10);
 }
 
-TEST_CASE("a coupling that is off leaves open which masses are held, until the options say") {
-  const auto pulsed = [](double onset) {
-    return Equation(Laplacian<1>{1.0, 1.0}, RotatingQuadraticPotential<1>({1.0}),
-                    driven_coupling<1>([onset](const Point<1>& x, double t) {
-                      const double beam = x[0] > 1 ? std::max(t - onset, 0.0) : 0;
-                      return Eigen::Matrix2d{{0.5, beam}, {beam, -0.5}};
-                    }));
-  };
+TEST_CASE("a driven coupling leaves open which masses are held, until the options say") {
+  const Equation pulsed(Laplacian<1>{1.0, 1.0}, RotatingQuadraticPotential<1>({1.0}),
+                        driven_coupling<1>([](const Point<1>& /*x*/, double t) {
+                          const double beam = std::exp(-10 * (t - 5) * (t - 5));
+                          return Eigen::Matrix2d{{0.5, beam}, {beam, -0.5}};
+                        }));
   const auto level = [](const Point<1>& x) {
     return std::exp(-x[0] * x[0] / 2) / std::pow(4 * operators::pi, 0.25);
   };
   const State start(Grid<1>({32}, {7.0}), 0.0, level, level);
-  State state = start;
-  Solver solver(state.grid(), damped(pulsed(9), {.gamma = 0.1}));
-  CHECK_THROWS_WITH(solver.advance(state, 1.0, Steps{10}), mentions("set hold_total_mass"));
-  CHECK_THROWS_WITH(solver.advance(state, 1.0, Tolerance{1e-6}), mentions("set hold_total_mass"));
-  CHECK_THROWS_WITH(solver.step(state, 0.1), mentions("set hold_total_mass"));
-  CHECK(identical(state, start));
+  CHECK_THROWS_WITH(Solver(start.grid(), damped(pulsed, {.gamma = 0.1})), mentions("set hold_total_mass"));
 
-  // Levels that are 1 apart decay apart at the rate 2 gamma.
-  state = evolved(damped(pulsed(9), {.gamma = 0.1, .hold_total_mass = true}), start, 1.0, 20);
-  CHECK(std::abs(observables(pulsed(9), state).component_masses[0] - 1 / (1 + std::exp(0.2))) < 1e-8);
-  CHECK(identical(evolved(damped(pulsed(0), {.gamma = 0.1}), start, 0.2, 2),
-                  evolved(damped(pulsed(0), {.gamma = 0.1, .hold_total_mass = true}), start, 0.2, 2)));
+  // Levels that are 1 apart decay apart at the rate 2 gamma, whether or not the coupling could mix them.
+  const auto check = [&](const auto& equation) {
+    const State state = evolved(damped(equation, {.gamma = 0.1, .hold_total_mass = true}), start, 1.0, 20);
+    CHECK(std::abs(observables(equation, state).component_masses[0] - 1 / (1 + std::exp(0.2))) < 1e-8);
+  };
+  check(pulsed);
+  check(
+      Equation(pulsed.kinetic(), pulsed.potential(), RabiCoupling(Eigen::Matrix2d{{0.5, 0.0}, {0.0, -0.5}})));
 }
 
 TEST_CASE("bad damping is refused before anything changes") {

@@ -1,3 +1,5 @@
+#include <rotgpe/spin.hpp>
+
 #include "modes/mode_checks.hpp"
 
 namespace rotgpe::testing::modes::mode_arguments {
@@ -33,6 +35,39 @@ TEST_CASE("modes that the box does not hold are flagged, although it holds the s
   const auto ground = ground_state(Grid<1>({32}, {4.5}), trapped<1>(1));
   CHECK(ground.health.ok());
   CHECK(bogoliubov_modes(trapped<1>(1), ground.state, {.count = 8}).health.box_too_small());
+}
+
+TEST_CASE("modes that reach turning walls blame the box", "[slow]") {
+  const auto equation = trapped<2>(0, 0.8);
+  const State start(Grid<2>({24, 24}, {5.0, 5.0}, Basis::sine), 0.0,
+                    [](const Point<2>& x) { return std::exp(-x.squaredNorm() / 2); });
+  const auto stationary = stationary_state(start, equation, {.tolerance = 1e-8});
+  CHECK(stationary.health.ok());
+  CHECK(bogoliubov_modes(equation, stationary.state, {.count = 8}).health.box_too_small());
+}
+
+TEST_CASE("a turned start that fills its box keeps its mass") {
+  const Equation gas(Laplacian<2>{}, ZeroPotential<2>{}, CubicNonlinearity(2.0));
+  State start = uniform(Grid<2>({12, 12}, {1.0, 1.0}), {1.5});
+  start.set_clock({0, 0.2});
+  const auto stationary = stationary_state(start, gas);
+  CHECK(std::abs(stationary.chemical_potential - 3) < 1e-9);
+  CHECK(std::abs(observables(gas, stationary.state).mass - 6) < 1e-9);
+}
+
+TEST_CASE("a soliton is stable also if its nonlinearity computes in float") {
+  const Grid<1, float> grid({128}, {16.0F});
+  const auto check = [&](const auto& nonlinearity) {
+    const Equation equation(Laplacian<1>{}, ZeroPotential<1>{}, nonlinearity);
+    const State start(grid, 0.0, [](const auto& x) { return 1 / std::cosh(x[0]); });
+    const auto modes = bogoliubov_modes(equation, stationary_state(start, equation).state, {.count = 1});
+    CHECK(modes.zero_modes.size() == 2);
+    check_frequencies(modes, {0.5}, 1e-3);  // the edge of the continuum, at -mu
+  };
+  check(DensityNonlinearity([](double n) { return -static_cast<float>(n); },
+                            [](double n) { return -n * n / 2; }));
+  check(mixture_nonlinearity<1>([](const auto& n) { return std::array{-static_cast<float>(n[0])}; },
+                                [](const auto& n) { return -n[0] * n[0] / 2; }));
 }
 
 TEST_CASE("modes are flagged if the grid aliases the potential, which psi does not show") {

@@ -15,7 +15,7 @@ TEST_CASE("Every term gives the serial result in every job") {
       row.fixed_steps(state, 0.1, Steps{1});
       row.tolerance(state, 0.2, Tolerance{1e-4});
       if (!row.damping) return state;
-      row.damping(state, 0.3, Steps{1}, {.gamma = 0.1});
+      row.damping(state, 0.3, Steps{1}, {.gamma = 0.1, .hold_total_mass = row.must_ask_for_total_mass()});
       row.heat(state, 0.35, Steps{2},
                {.gamma = 0.1, .chemical_potential = 1, .temperature = 0.01, .cutoff = 2});
       return state;

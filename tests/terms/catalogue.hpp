@@ -21,6 +21,9 @@ struct Row {
   std::function<void(State<2>&, double, Steps, const DampingOptions&)> damping{};
   std::function<void(State<2>&, double, Steps, const ThermalOptions&)> heat{};
   std::function<BogoliubovModes<2>(const State<2>&)> modes{};
+
+  /// All others find out by themselves which masses to hold.
+  [[nodiscard]] bool must_ask_for_total_mass() const { return name == "`driven_coupling`"; }
 };
 
 template <class K, class N>

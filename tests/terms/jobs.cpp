@@ -30,7 +30,9 @@ void check_steps(const Row& row, const State<2>& start) {
 void check_damping(const Row& row, const State<2>& start) {
   for (const Bath& bath : {at_rest(row, 0.2), Bath{0.2, {}, row.exchanges_mass}}) {
     State state = start;
-    row.damping(state, 0.4, Steps{3}, damping::options_of(bath));
+    DampingOptions options = damping::options_of(bath);
+    options.hold_total_mass = bath.pooled && row.must_ask_for_total_mass();
+    row.damping(state, 0.4, Steps{3}, options);
     CHECK(largest_difference(state, oracle(row, start, bath, 0.4)) < 1e-6);
   }
   Bath projected = at_rest(row, 0.2);

@@ -44,11 +44,7 @@ class DampedEngine : public Engine<Dim, Real> {
     keeper_.clear();
   }
 
-  void rehearse_step(T t, T h) override {
-    constexpr T soon = 1e-3;  // of the step: a coupling such as sin(t) is on by then
-    reservoir_.require_forward(h);
-    if (h != 0) keeper_.require_definite_masses(t + soon * h);
-  }
+  void rehearse_step(T /*t*/, T h) override { reservoir_.require_forward(h); }
 
   /// A longer backward kick than before is also tried on the potential, if that disturbs no pending flow.
   void rehearse(const Kick<T>& kick) override {

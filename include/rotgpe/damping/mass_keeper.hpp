@@ -22,22 +22,6 @@ class MassKeeper {
         sums_(engine.sweeper().threads(), Index{2} * most_factors * engine.components()),
         integrals_(slot(engine.components())) {}
 
-  /// A coupling that is off or diagonal as the solver starts leaves open whether each mass is meant to be
-  /// held or their sum. No flow is pending the first time. Collective.
-  void require_definite_masses(T time) {
-    if (is_definite_ || !reservoir_.pools_mass_unasked()) return;
-    bool exchanges = false;
-    engine_.grid().distribution().collectively([&] { exchanges = exchanges_mass_at(time); });
-    is_definite_ = engine_.grid().distribution().any(exchanges);
-    if (is_definite_) return;
-    reject(
-        "the coupling joins no components at the start, so damping could hold each one's mass or only their "
-        "sum. "
-        "For the sum set hold_total_mass; for each, leave the coupling out while it is off, and write its "
-        "diagonal "
-        "as per_component potentials");
-  }
-
   void clear() {
     sums_.clear();
     std::fill(integrals_.begin(), integrals_.end(), 0);
@@ -101,28 +85,12 @@ class MassKeeper {
   }
 
  private:
-  /// At any of this process's points.
-  [[nodiscard]] bool exchanges_mass_at(T time) {
-    Hamiltonian<Dim, Real>& hamiltonian = engine_.hamiltonian();
-    if (hamiltonian.any_term(mixes_whatever_its_values)) return true;
-    hamiltonian.prepare(Kick<T>(time, 1), no_axis);
-    std::array<Complex, most_components> column;
-    for (Index i = 0; i < engine_.grid().local_size(); ++i) {
-      for (int d = 1; d < engine_.components(); ++d) {
-        hamiltonian.write_column(engine_.grid().lagrangian_point(i), d, column.data(), linear_terms);
-        if (std::count(column.begin(), column.begin() + d, Complex{}) < d) return true;
-      }
-    }
-    return false;
-  }
-
   [[nodiscard]] bool is_last_sine(int l, Index j) const {
     return engine_.grid().bases()[slot(l)] == Basis::sine && j + 1 == engine_.grid().points()[slot(l)];
   }
 
   Engine<Dim, Real>& engine_;
   const Reservoir<Dim, Real>& reservoir_;
-  bool is_definite_ = false;
   bool on_all_modes_;  // rather than on those of one axis
   ThreadSums sums_;
   std::vector<long double> integrals_;

@@ -14,7 +14,7 @@ struct DampingOptions {
   std::optional<long double> chemical_potential{};
   /// In place of that: one for each component.
   std::vector<double> component_chemical_potentials{};
-  /// In place of both: holds only the total mass, by one mu(t), whatever the terms do.
+  /// In place of both: holds only the total mass, by one mu(t). A driven_coupling needs one of the three.
   bool hold_total_mass = false;
 };
 

@@ -30,6 +30,15 @@ class Reservoir {
                                      contact_.chemical_potentials.size());
     for (const long double mu : contact_.chemical_potentials)
       grid.distribution().require_same("a chemical potential", mu);
+    if (holds_mass() && pools_mass_ && !contact_.holds_total_mass &&
+        !engine.hamiltonian().any_term(surely_mixes)) {
+      reject(
+          "a driven coupling may be off or diagonal, so damping could hold each component's mass or only "
+          "their sum. "
+          "For the sum set hold_total_mass; for each, leave the coupling out while it is off, and write its "
+          "diagonal "
+          "as per_component potentials");
+    }
     for (int l = 0; l < 2 && Dim > 1 && !engine.frame().rotation.is_at_rest(); ++l) {
       if (grid.axis(l).basis != Basis::sine) continue;
       reject("axis ", l,
@@ -42,10 +51,6 @@ class Reservoir {
   [[nodiscard]] bool holds_mass() const { return contact_.chemical_potentials.empty(); }
   [[nodiscard]] T chemical_potential(int component) const {
     return static_cast<T>(contact_.chemical_potentials[slot(component)]);
-  }
-  /// Whether only the total mass is held because of the equation's terms, and not by request.
-  [[nodiscard]] bool pools_mass_unasked() const {
-    return holds_mass() && pools_mass_ && !contact_.holds_total_mass;
   }
   [[nodiscard]] const DampingKernels<Real>& kernel() const { return kernel_; }
 
@@ -95,6 +100,10 @@ class Reservoir {
   }
 
  private:
+  static bool surely_mixes(const TermTraits& traits) {
+    return traits.mixes_components && !varying_couplings(traits);
+  }
+
   /// A held mass gives mu as the rate of loss over gamma. So gamma = 0 is taken as one that no digit shows.
   static constexpr long double least_gamma =
       static_cast<long double>(std::numeric_limits<Real>::epsilon()) * std::numeric_limits<Real>::epsilon();

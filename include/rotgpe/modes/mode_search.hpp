@@ -70,7 +70,7 @@ class ModeSearch {
 
   /// Of a residual: from A, from terms that linearise by differences, and from the dense problems in double.
   [[nodiscard]] T round_off() const {
-    const T of_differences = std::pow(std::numeric_limits<T>::epsilon(), T(2) / 3) * measures().scale;
+    const T of_differences = std::pow(T{std::numeric_limits<double>::epsilon()}, T(2) / 3) * measures().scale;
     const T of_dense = std::numeric_limits<double>::epsilon() * measures().bandwidth;
     return std::max({2 * measures().round_off, margin * of_differences, margin * of_dense});
   }
@@ -208,9 +208,11 @@ class ModeSearch {
   /// Fractions refer to the whole mode, because a v or a component may hold nothing but round-off.
   void note_health(const State<Dim, Real>& part, T whole) {
     const Charges::Vector masses = linearisation_.overlaps(part.values().data(), part.values().data());
+    // health() counts the mass at walls once they have turned.
+    const Clock<T> clock{part.time(), linearisation_.functional().speed() != 0 ? T(1) : T(0)};
     for (int c = 0; c < part.components(); ++c) {
       const auto values = part.values(c);
-      Health own = health(State<Dim, Real>(grid(), part.clock(), values));
+      Health own = health(State<Dim, Real>(grid(), clock, values));
       own.edge_mass *= static_cast<double>(masses[slot(c)] / whole);
       own.spectral_tail *= static_cast<double>(masses[slot(c)] / whole);
       own.edge_component = own.tail_component = c;

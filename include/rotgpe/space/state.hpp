@@ -195,7 +195,7 @@ class State {
   void set_clock(const Clock<Time<Real>>& clock) { clock_ = detail::require_valid<Dim>(clock); }
 
   /// The values at the grid's points, so in Lagrangian coordinates: last axis fastest, one component after
-  /// the other. Under MPI, this rank's slab.
+  /// the other. Under MPI, this rank's slab. It is a view, so the state must outlive it; eval() makes a copy.
   [[nodiscard]] Values values() { return {is_borrowed() ? borrowed_ : data_.data(), checked_size()}; }
   [[nodiscard]] ConstValues values() const {
     return {is_borrowed() ? borrowed_ : data_.data(), checked_size()};

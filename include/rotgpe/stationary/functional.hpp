@@ -295,7 +295,7 @@ class Functional {
     bool turns_spin = has_exchange_;
     for (const auto& term : hamiltonian_.terms()) {
       const TermTraits& traits = term->traits();
-      if (!mixes_whatever_its_values(traits)) continue;
+      if (!traits.mixes_components || (traits.linear && traits.domain == Domain::points)) continue;
       mixes = true;
       turns_spin = turns_spin || !traits.keeps_magnetisation;
     }

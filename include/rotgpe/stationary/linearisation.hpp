@@ -29,7 +29,7 @@ class Linearisation {
     T round_off = 0;  ///< of F and of A
   };
 
-  /// Works on a copy of the state, in the original coordinates.
+  /// Works on a copy of the state, in the original coordinates and with the same masses.
   Linearisation(const Model<Dim, Real>& model, const State<Dim, Real>& state, int threads)
       : state_(checked_copy(state, model.components())),
         functional_(state.grid(), model, state.time(), {.threads = threads}, effort_),
@@ -38,6 +38,7 @@ class Linearisation {
         charges_(components(), epsilon) {
     const PerComponent masses = overlaps(psi(), psi());
     if (sum_of(masses) == 0) reject("the state has mass 0, but must have some");
+    if (state.angle() != 0) restore_masses(overlaps(state.values().data(), state.values().data()), masses);
     if (components() > 1) find_charges();
   }
 
@@ -147,6 +148,13 @@ class Linearisation {
       if (state.angle() == 0) copy = state;
     });
     return copy ? std::move(*copy) : resample(state);
+  }
+
+  /// Turning a state that fills its box cuts off the corners.
+  void restore_masses(PerComponent wanted, const PerComponent& masses) {
+    for (std::size_t c = 0; c < masses.size(); ++c)
+      wanted[c] = masses[c] > 0 ? std::sqrt(wanted[c] / masses[c]) - 1 : 0;
+    add_multiples(psi(), 1, wanted, psi());
   }
 
   [[nodiscard]] FieldAlgebra<Real> of_one_component() const { return algebra_.of_part(components()); }

@@ -15,6 +15,14 @@ Wide positive_density(Real density) {
   return density < least ? least : static_cast<Wide>(density);
 }
 
+/// The relative step of a central difference, which balances truncation and round-off. A user's function may
+/// compute in float on a float grid, and in double on any other, whatever it is handed.
+template <RealScalar Wide, RealScalar Real>
+Wide relative_difference_step() {
+  using Least = std::conditional_t<std::same_as<Real, float>, float, double>;
+  return std::cbrt(static_cast<Wide>(std::numeric_limits<Least>::epsilon()));
+}
+
 /// Writes the total density of a line's components. `spare` has room for a line too.
 template <RealScalar Real, std::invocable<int> LineOf>
 void write_total_density(const LineOf& line_of, int components, Index size, Real* density, Real* spare) {
@@ -91,7 +99,7 @@ class DensityTerm final : public PhaseTerm<Dim, Real> {
   /// By central differences in log n.
   void add_phase_change(const Line<Dim, Real>& psi, const Line<Dim, Real>& change,
                         Strided<Real> phases) const override {
-    const Wide step = std::cbrt(std::numeric_limits<Wide>::epsilon());
+    const Wide step = relative_difference_step<Wide, Real>();
     const Real* density = total_density(psi, this->components(), work_.of(psi.thread));
     for_samples<steady, Wide>(this->kick(), [&](T weight, auto... time) {
       for (Index j = 0; j < psi.size; ++j) {

@@ -16,10 +16,6 @@ constexpr bool terms_between_points(const TermTraits& traits) { return traits.be
 constexpr bool linear_terms(const TermTraits& traits) { return traits.linear; }
 constexpr bool varying_couplings(const TermTraits& traits) { return traits.linear && traits.between_points; }
 constexpr bool unsteady_terms(const TermTraits& traits) { return !traits.steady; }
-/// All that move mass between components, but for linear couplings at the points, which may be switched off.
-constexpr bool mixes_whatever_its_values(const TermTraits& traits) {
-  return traits.mixes_components && !(traits.linear && traits.domain == Domain::points);
-}
 constexpr bool nonlinear_terms(const TermTraits& traits) {
   return !traits.linear && traits.energy != no_energy;
 }

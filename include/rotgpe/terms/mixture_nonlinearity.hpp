@@ -55,11 +55,10 @@ class MixtureNonlinearity {
       return sum;
     }
 
-    /// By central differences in psi, which keep every density positive. The step balances their truncation
-    /// and their round-off.
+    /// By central differences in psi, which keep every density positive.
     void add_phase_change(const Line<Dim, Real>& psi, const Line<Dim, Real>& change,
                           Strided<Real> phases) const override {
-      const Wide relative_step = std::cbrt(std::numeric_limits<Wide>::epsilon());
+      const Wide relative_step = relative_difference_step<Wide, Real>();
       for_samples<steady, Wide>(this->kick(), [&](T weight, auto... time) {
         for (Index j = 0; j < psi.size; ++j) {
           const Wide step = relative_step * length(psi, j) / length(change, j);
