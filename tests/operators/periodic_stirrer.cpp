@@ -70,11 +70,7 @@ TEST_CASE("a periodic stirrer refuses walls, rotation and another box") {
   const Equation turning(Laplacian<2>{},
                          beam.periodic(grid) + RotatingQuadraticPotential<2>({3.0, 3.0}, Rotation(0.1)),
                          CubicNonlinearity(1.0));
-  const auto refusal = mentions("would not turn with the box");
-  CHECK_THROWS_WITH(Solver(grid, turning), refusal);
-  CHECK_THROWS_WITH(ground_state(grid, turning), refusal);
-  CHECK_THROWS_WITH(stationary_state(noise(grid), turning), refusal);
-  CHECK_THROWS_WITH(observables(turning, noise(grid)), refusal);
+  CHECK_THROWS_WITH(Solver(grid, turning), mentions("would not turn with the box"));
 }
 
 }  // namespace rotgpe::testing::operators::periodic_stirrer

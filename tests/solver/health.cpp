@@ -88,8 +88,16 @@ TEST_CASE("what a Rabi pulse leaves behind is judged against the component's ful
   State state(
       cube<1>(64, 4.2), 0.0, [](const auto& x) { return std::exp(-x[0] * x[0] / 2); },
       [](const auto& /*x*/) { return 0.0; });
-  CHECK(Solver(state.grid(), equation).advance(state, pi / 200, Steps{10}).health.advice().empty());
+  Solver solver(state.grid(), equation);
+  CHECK(solver.advance(state, pi / 200, Steps{10}).health.advice().empty());
   CHECK(health(state).box_too_small());
+
+  // The next call goes on with that cloud, unless it is given another.
+  CHECK(solver.advance(state, state.time() + 1e-9, Steps{1}).health.ok());
+  State other(
+      state.grid(), state.time(), [](const auto& x) { return 1e-3 * std::exp(-x[0] * x[0] / 8); },
+      [](const auto& x) { return 2 * std::exp(-x[0] * x[0] / 2); });
+  CHECK(solver.advance(other, other.time() + 1e-9, Steps{1}).health.box_too_small());
 }
 
 TEST_CASE("mass at a hard wall is healthy until the wall turns") {

@@ -2,6 +2,17 @@
 
 namespace rotgpe::testing::stationary::potentials {
 
+TEST_CASE("a table that is not round has a rotating ground state, although it cannot turn in a run") {
+  const Grid<2> grid({32, 32}, {6.0, 6.0});
+  const auto oval = [](const Point<2>& x) { return (x[0] * x[0] + 1.44 * x[1] * x[1]) / 2; };
+  const Equation stored(Laplacian<2>{}, TabulatedPotential<2>(grid, oval, Symmetry::none, Rotation(0.3)),
+                        CubicNonlinearity(5.0));
+  const auto ground = ground_state(grid, stored, {.starts = 1});
+  CHECK(std::abs(ground.energy - ground_state(grid, trapped<2>(5, 0.3, 1.2), {.starts = 1}).energy) < 1e-10);
+  CHECK(std::abs(observables(stored, ground.state).energy - ground.energy) < 1e-10);
+  CHECK_THROWS_AS(Solver(grid, stored), std::invalid_argument);
+}
+
 TEST_CASE("a sum, a function and a table of one potential have the same ground state") {
   const auto grid = cube<2>(64, 6);
   const Rotation rotation(1.1);  // beyond the quadratic part's frequency

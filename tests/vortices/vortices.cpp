@@ -145,6 +145,17 @@ TEST_CASE("nodal lines and empty states have no vortices") {
   CHECK(find_vortices(State(box, Clock{})).empty());
 }
 
+TEST_CASE("a faint component has its vortices, but one that holds only round-off has none") {
+  const Vortices one{{{0.5, -0.25}, 1}};
+  const State full = turned_state(Grid<2>({64, 64}, {10.0, 10.0}), 0, one);
+  State mixture(full.grid(), Clock<>{}, 3);
+  mixture.values(0) = 1e-14 * noise(full.grid()).values();
+  mixture.values(1) = full.values();
+  mixture.values(2) = 1e-10 * full.values();
+  CHECK(find_vortices(mixture).empty());
+  for (const int c : {1, 2}) check_found(find_vortices(mixture, {.component = c}), one, 1e-6);
+}
+
 TEST_CASE("nodal lines in a flow have no vortices, and hide none") {
   const double threshold = GENERATE(1e-2, 1e-4, 1e-12);
   const auto found = [&](auto factor, const Vortices& vortices) {

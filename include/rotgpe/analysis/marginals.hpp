@@ -58,6 +58,14 @@ struct Marginal {
   static T sum(std::span<const T> values) { return std::reduce(values.begin(), values.end()); }
 };
 
+/// The share of other components' density that their round-off may have put into one, as under a Rabi
+/// coupling. That is epsilon^2 for each stage, and this leaves room for a long run.
+template <RealScalar Real>
+Time<Real> round_off_share() {
+  constexpr Time<Real> epsilon = std::numeric_limits<Real>::epsilon();
+  return epsilon * std::sqrt(epsilon);
+}
+
 /// The marginals of a field's components along all axes, for one forward transform.
 template <int Dim, RealScalar Real>
 class Marginals {
@@ -110,17 +118,28 @@ class Marginals {
   /// For components that a coupling fills and empties: what is left after a pulse is no cloud of its own.
   void remember_masses() {
     remembered_.resize(masses_.size());
-    for (int c = 0; c < components(); ++c) remembered_[slot(c)] = full_mass(c);
+    latest_.resize(masses_.size());
+    for (int c = 0; c < components(); ++c) {
+      remembered_[slot(c)] = full_mass(c);
+      latest_[slot(c)] = mass(c);
+    }
   }
   void forget_masses() { remembered_.clear(); }
 
-  /// As much as the other components' round-off may have put into this one, as under a Rabi coupling. That is
-  /// epsilon^2 of their mass for each stage, and this leaves room for a long run.
+  /// Whether the masses are about those that were last remembered, so that the field may be the same cloud.
+  [[nodiscard]] bool has_latest_masses() const {
+    constexpr T slight = T(0.01);  // more than a user's own term changes between two calls
+    for (std::size_t c = 0; c < latest_.size(); ++c) {
+      if (std::abs(masses_[c] - latest_[c]) > slight * Marginal<Real>::sum(masses_)) return false;
+    }
+    return true;
+  }
+
+  /// As much mass as the other components' round-off may have put into this one.
   [[nodiscard]] T round_off(int component) const {
-    constexpr T epsilon = std::numeric_limits<Real>::epsilon();
     T others = 0;
     for (int c = 0; c < components(); ++c) others += c == component ? 0 : mass(c);
-    return epsilon * std::sqrt(epsilon) * others;
+    return round_off_share<Real>() * others;
   }
 
   [[nodiscard]] bool is_empty(int component) const { return mass(component) <= round_off(component); }
@@ -158,6 +177,7 @@ class Marginals {
   Grid<Dim, Real> grid_;
   std::vector<T> masses_;
   std::vector<T> remembered_;
+  std::vector<T> latest_;
   std::array<Index, slot(Dim + 1)> starts_{};  // of each axis in one thread's sums
   Index stride_ = 0;
   Buffer<T> sums_;

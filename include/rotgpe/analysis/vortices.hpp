@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <rotgpe/analysis/marginals.hpp>
 #include <rotgpe/analysis/plane.hpp>
 #include <rotgpe/analysis/zero_search.hpp>
 #include <rotgpe/core/sort.hpp>
@@ -18,20 +19,28 @@ struct Vortex {
 struct VortexOptions {
   /// A vortex counts only if a loop around it stays above this fraction of the component's peak density.
   double density_threshold = 1e-4;
-  int component = 0;
+  int component = 0;  ///< one that holds only the others' round-off has no vortices
 };
 
 namespace detail {
 
-/// The largest |psi| of a component at the grid's points. Collective.
+/// The largest |psi| of a component at the grid's points, or 0 if that may be the others' round-off.
+/// Collective.
 template <int Dim, RealScalar Real>
 long double peak_amplitude(const State<Dim, Real>& state, int component) {
-  long double peak = 0;
-  for (const std::complex<Real> value : state.values(component)) {
-    peak = std::max(peak, squared_modulus(std::complex<long double>(value)));
+  const auto peak_density = [&](int c) {
+    long double peak = 0;
+    for (const std::complex<Real> value : state.values(c))
+      peak = std::max(peak, squared_modulus(std::complex<long double>(value)));
+    return peak;
+  };
+  std::array<long double, 2> peaks{peak_density(component), 0};
+  auto& [own, of_others] = peaks;
+  for (int c = 0; c < state.components(); ++c) {
+    if (c != component) of_others = std::max(of_others, peak_density(c));
   }
-  state.grid().distribution().maximum({&peak, 1});
-  return std::sqrt(peak);
+  state.grid().distribution().maximum(peaks);
+  return own > round_off_share<Real>() * of_others ? std::sqrt(own) : 0;
 }
 
 template <RealScalar Real>

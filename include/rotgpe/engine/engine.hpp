@@ -18,7 +18,12 @@ class Engine {
   using Complex = std::complex<Real>;
 
   [[gnu::cold]] Engine(const Grid<Dim, Real>& grid, const Model<Dim, Real>& model, int threads)
-      : sweeper_(grid, model.components(), threads), hamiltonian_(model, sweeper_) {}
+      : sweeper_(grid, model.components(), threads), hamiltonian_(model, sweeper_) {
+    // Only a run turns the grid. At the angle 0 any potential has its observables and stationary states.
+    grid.distribution().collectively([&] {
+      if (!model.rotation().is_at_rest()) hamiltonian_.potential().require_turnable();
+    });
+  }
 
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;

@@ -180,6 +180,7 @@ class HealthWatch {
                                 lines_per_probe(hamiltonian), checks_, [&] { return engine.probed_field(); });
     }
     if (start == Start::unknown) ++checks_;
+    if (!record_.moved && !marginals_.has_latest_masses()) marginals_.forget_masses();
     if (hamiltonian.any(&TermTraits::mixes_components)) marginals_.remember_masses();
     Health now =
         health_of(marginals_, hamiltonian.frame().at(sample_time_), limits_, cloud ? &*cloud : nullptr);

@@ -21,7 +21,6 @@ class PotentialTerm final : public PhaseTerm<Dim, Real> {
         gradients_(setting.template scratch<Point<Dim, T>>(1)) {
     sums_.reserve(lists.size());
     for (std::size_t c = 0; c < lists.size(); ++c) sums_.emplace_back(std::move(lists[c]), masses[c]);
-    if (setting.turns) require_turnable();
   }
 
   [[nodiscard]] const PotentialSum<Dim, Real>& of(int component) const { return sums_[slot(component)]; }
@@ -32,6 +31,12 @@ class PotentialTerm final : public PhaseTerm<Dim, Real> {
       if ((sum.*holds)()) return true;
     }
     return false;
+  }
+
+  void require_turnable() const {
+    for (const auto& sum : sums_) {
+      for (const auto& part : sum.parts()) part->require_turnable();
+    }
   }
 
   void start(const Frame<T>& frame) override {
@@ -83,12 +88,6 @@ class PotentialTerm final : public PhaseTerm<Dim, Real> {
   }
 
  private:
-  void require_turnable() const {
-    for (const auto& sum : sums_) {
-      for (const auto& part : sum.parts()) part->require_turnable();
-    }
-  }
-
   const Grid<Dim, Real>& grid_;
   std::vector<PotentialSum<Dim, Real>> sums_;
   std::vector<std::function<void(T)>> checks_;
