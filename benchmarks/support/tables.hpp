@@ -64,10 +64,10 @@ class Evolution {
     const auto solver = std::make_shared<rotgpe::Solver<E, double, TableMethod>>(
         start.grid(), equation,
         rotgpe::SolverOptions{.threads = 1, .planning = rotgpe::Planning::estimate, .check_health = false});
-    solve_ = [=](int count) {
-      rotgpe::State state = start;
+    solve_ = [solver, final_time, first = start](int count) {
+      rotgpe::State state = first;
       solver->advance(state, final_time, rotgpe::Steps{count});
-      return Field(state.values().matrix() / start.values().matrix().norm());
+      return Field(state.values().matrix() / first.values().matrix().norm());
     };
     TableMethod::table = Table::of<rotgpe::Rkn6>();
     exact_ = solve_(steps);
